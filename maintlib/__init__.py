@@ -1,0 +1,1 @@
+"""Solvers for maintenance and reliability. Import one with ``from maintlib import markov``."""

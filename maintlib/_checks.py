@@ -1,0 +1,53 @@
+"""Argument checks shared by the solvers. Each raises a ValueError that names the value."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def number(name: str, value: Any, *, positive: bool = False, infinite: bool = False) -> float:
+    """Return a number that is at least 0 (or above it), and finite unless that is waived."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(f"{name} must be a number, not {value!r}.")
+    return float(numbers(name, value, positive=positive, infinite=infinite))
+
+
+def numbers(name: str, values: Any, *, positive: bool = False, infinite: bool = False) -> Floats:
+    """Return a new array in which every entry passes the test of `number`."""
+    array = floats(name, values)
+    valid = (array > 0 if positive else array >= 0) & (infinite | np.isfinite(array))
+    if not valid.all():
+        wanted = ("" if infinite else "finite and ") + ("above 0" if positive else "at least 0")
+        raise ValueError(f"{name} must be {wanted}, not {array[~valid].flat[0]:g}.")
+    return array
+
+
+def floats(name: str, values: Any) -> Floats:
+    """Return the values as a new array of floats."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be numbers, in rows of equal length: {error}.") from None
+
+
+def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
+    """Return a whole number within the given limits."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and math.isfinite(value) and value == int(value) and least <= value <= most):
+        limits = f"of at least {least}" if most == math.inf else f"from {least} to {most:,.0f}"
+        raise ValueError(f"{name} must be a whole number {limits}, not {value!r}.")
+    return int(value)
+
+
+def fraction(name: str, value: Any) -> float:
+    """Return a number strictly between 0 and 1."""
+    if not (isinstance(value, Real) and 0 < float(value) < 1):
+        raise ValueError(f"{name} must lie between 0 and 1 (0.9 for 90%), not {value!r}.")
+    return float(value)
