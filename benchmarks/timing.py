@@ -1,0 +1,16 @@
+"""The clock that every benchmark uses."""
+
+import time
+from collections.abc import Callable
+from statistics import median
+
+
+def seconds(task: Callable[[], object], repeats: int = 5) -> float:
+    """Return the median time of a task, after one run to warm up."""
+    task()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        task()
+        times.append(time.perf_counter() - start)
+    return median(times)

@@ -1,0 +1,6 @@
+"""Discrete-time Markov chains for the condition and reliability of a machine."""
+
+from maintlib.markov._chain import MarkovChain
+from maintlib.markov._uncertainty import Bootstrap
+
+__all__ = ["Bootstrap", "MarkovChain"]

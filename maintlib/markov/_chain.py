@@ -1,0 +1,313 @@
+"""The public face of a chain: check the arguments, delegate, and label the answer."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from maintlib import _checks
+from maintlib._checks import Floats, Integers
+from maintlib.markov import _counting, _elimination, _graph, _states, _uncertainty
+from maintlib.markov._survival import Survival
+
+_MAX_STEP = 10**18
+_MAX_DRAWS = 20_000_000
+
+
+class MarkovChain:
+    """A finite Markov chain in discrete time.
+
+    In every method, ``up`` lists the states in which the machine works. ``start`` is a state
+    (the first by default), a list of probabilities, or a mapping from states to probabilities.
+    A state is given by its name or, when no name is a number, by its position.
+
+    Parameters
+    ----------
+    matrix : array_like or pandas.DataFrame
+        Row i holds the probabilities of the state that follows state i; at most 5,000 rows.
+        A row that misses 1 only by the rounding of its digits is renormalised, with a warning.
+    states : sequence, optional
+        The states' names. By default a DataFrame's index, or 0, 1, 2, ...
+
+    Examples
+    --------
+    >>> chain = MarkovChain([[0.9, 0.1], [0.5, 0.5]], states=["ok", "broken"])
+    >>> round(chain.reliability(2, up=["ok"]), 6), round(chain.mttf(up=["ok"]), 6)
+    (0.81, 10.0)
+    """
+
+    def __init__(self, matrix: ArrayLike, states: Iterable[Hashable] | None = None) -> None:
+        values, self._states = _states.square_table("matrix", matrix, states)
+        self._matrix = _states.sum_to_one(values, [f"row {state!r}" for state in self._states])
+        self._counts: Integers | None = None
+
+    @classmethod
+    def from_counts(cls, counts: ArrayLike, states: Iterable[Hashable] | None = None) -> Self:
+        """Estimate a chain by maximum likelihood: each count over its row's total.
+
+        Parameters
+        ----------
+        counts : array_like or pandas.DataFrame
+            How often state j directly followed state i.
+        states : sequence, optional
+            The states' names.
+        """
+        values, names = _states.square_table("counts", counts, states)
+        for state, row in zip(names, values, strict=True):
+            if (row % 1).any() or row.sum() > _MAX_STEP:
+                raise ValueError(f"Row {state!r} of counts must be whole numbers below 1e18: {row}")
+            if not row.any():
+                raise ValueError(
+                    f"State {state!r} is never left, so its row cannot be estimated. Observe for "
+                    "longer, merge it with another state, or treat it as a gap."
+                )
+        chain = cls(values / values.sum(axis=1, keepdims=True), names)
+        chain._counts = values.astype(np.int64)
+        return chain
+
+    @classmethod
+    def from_sequence(cls, sequence: Iterable, states: Iterable[Hashable] | None = None) -> Self:
+        """Estimate a chain from states observed at equal intervals.
+
+        Parameters
+        ----------
+        sequence : sequence, or list of sequences
+            None or NaN is a gap. No transition is counted across a gap or between sequences.
+        states : sequence, optional
+            The states, in the order wanted. By default those observed, sorted.
+        """
+        return cls.from_counts(*_counting.count_sequences(sequence, states))
+
+    @classmethod
+    def from_downtime(
+        cls, log: Any, bands: Sequence[float] = (0, 4), states: Iterable[Hashable] | None = None
+    ) -> Self:
+        """Estimate a chain from the hours of downtime on each day.
+
+        Parameters
+        ----------
+        log : sequence, pandas.Series or pandas.DataFrame
+            Hours on consecutive days; a Series indexed by date; or a table with the columns
+            ``date``, ``hours`` and optionally ``machine``. NaN or a missing date is a gap.
+        bands : sequence of float
+            The hours at which each worse state begins; 0 stands for any downtime at all.
+            The default gives good (none), slight (under 4 hours) and severe (4 or more).
+        states : sequence, optional
+            Names for the states, one more than there are entries in `bands`.
+        """
+        return cls.from_counts(*_counting.count_downtime(log, bands, states))
+
+    def __repr__(self) -> str:
+        return f"MarkovChain with {len(self._states)} states\n{self.matrix}"
+
+    @property
+    def states(self) -> tuple[Hashable, ...]:
+        """The states' names, in the order of the rows."""
+        return self._states
+
+    @property
+    def matrix(self) -> pd.DataFrame:
+        """The transition probabilities."""
+        return self._table(self._matrix)
+
+    @property
+    def counts(self) -> pd.DataFrame | None:
+        """The observed transitions, or None for a chain made from a matrix."""
+        return None if self._counts is None else self._table(self._counts)
+
+    @property
+    def classes(self) -> list[list[Hashable]]:
+        """The communicating classes: the groups of states that can reach each other."""
+        return [[self._states[i] for i in group.members] for group in self._classes]
+
+    @property
+    def period(self) -> int:
+        """The period; with several recurrent classes, the least common multiple of theirs."""
+        return math.lcm(*(group.period for group in self._classes if group.recurrent))
+
+    @property
+    def is_irreducible(self) -> bool:
+        """Whether every state can reach every other."""
+        return len(self._classes) == 1
+
+    @property
+    def is_ergodic(self) -> bool:
+        """Whether the chain is irreducible with period 1."""
+        return self.is_irreducible and self.period == 1
+
+    def classify(self) -> pd.DataFrame:
+        """Return each state's class, whether it is recurrent, and its period (0: no return)."""
+        rows = {
+            member: (number, group.recurrent, group.period)
+            for number, group in enumerate(self._classes)
+            for member in group.members
+        }
+        ordered = [rows[member] for member in sorted(rows)]
+        return pd.DataFrame(ordered, self._index("state"), ["class", "recurrent", "period"])
+
+    def power(self, n: int) -> pd.DataFrame:
+        """Return the n-step transition probabilities, :math:`P^n`."""
+        result = np.eye(len(self._matrix))
+        for bit in f"{_checks.whole('n', n, most=_MAX_STEP):b}":
+            result = result @ result @ self._matrix if bit == "1" else result @ result
+            result /= result.sum(axis=1, keepdims=True)  # or rounding error grows with n
+        return self._table(result)
+
+    def stationary_distributions(self) -> pd.DataFrame:
+        """Return one stationary distribution, as a row, for each recurrent class."""
+        return pd.DataFrame(self._stationary, columns=self._index("state"), copy=True)
+
+    def stationary(self) -> pd.Series:
+        r"""Return the distribution with :math:`\pi P = \pi`; raise ValueError if not unique."""
+        if len(self._stationary) > 1:
+            raise ValueError(
+                f"The stationary distribution is not unique: there are {len(self._stationary)} "
+                "recurrent classes. stationary_distributions() gives one for each."
+            )
+        return pd.Series(self._stationary[0], self._index("state"), name="stationary", copy=True)
+
+    def recurrence_times(self) -> pd.Series:
+        """Return the mean time between visits to each state; infinite for a transient one."""
+        with np.errstate(divide="ignore", over="ignore"):
+            times = 1 / self._stationary.sum(axis=0)
+        return pd.Series(times, self._index("state"), name="recurrence time")
+
+    def reliability(self, n: ArrayLike, up: Any, start: Any = None) -> Any:
+        """Return R(n), the probability of being in an up state at every step from 0 to n.
+
+        One n gives a float, and several give a Series indexed by n.
+        """
+        log_reliability = self._survival(up, start).log_reliability(_steps(n))
+        return _by_step(n, np.exp(log_reliability), "reliability")
+
+    def unreliability(self, n: ArrayLike, up: Any, start: Any = None) -> Any:
+        """Return 1 - R(n), to full precision even when it is tiny."""
+        log_reliability = self._survival(up, start).log_reliability(_steps(n))
+        return _by_step(n, abs(np.expm1(log_reliability)), "unreliability")
+
+    def hazard(self, n: ArrayLike, up: Any, start: Any = None) -> Any:
+        """Return the probability of failing at step n >= 1, having not failed before.
+
+        This is 1 - R(n) / R(n - 1), and NaN where R(n - 1) is exactly 0.
+        """
+        return _by_step(n, self._survival(up, start).hazard(_steps(n, least=1)), "hazard")
+
+    def mttf(self, up: Any, start: Any = None) -> float:
+        """Return the mean step of the first failure; infinite if it may never come."""
+        return self._survival(up, start).mean()
+
+    def service_interval(self, target: float, up: Any, start: Any = None) -> float:
+        """Return the largest whole n with R(n) >= `target`; infinite if R never falls below it.
+
+        Service is taken to put the machine back in `start`. The answer is 0 if one step
+        already misses the target.
+        """
+        if not 0 < _checks.number("target", target) <= 1:
+            raise ValueError(f"target must be above 0 and at most 1 (0.9 for 90%), not {target}.")
+        return self._survival(up, start).longest_interval(target)
+
+    def availability(self, up: Any, n: int | None = None, start: Any = None) -> float:
+        """Return the probability of an up state at step n, or by default its long-run share."""
+        flags = _states.up_flags(self._states, up)
+        weights = _states.start_distribution(self._states, start)
+        shares = self.stationary().to_numpy() if n is None else weights @ self.power(n).to_numpy()
+        return float(shares[flags].sum())
+
+    def simulate(
+        self, n: int, start: Any = None, paths: int | None = None, seed: int | None = None
+    ) -> np.ndarray:
+        """Draw the states at steps 0 to n: one path, or one row for each of `paths`.
+
+        At most 20 million states are drawn in one call.
+        """
+        count = 1 if paths is None else _checks.whole("paths", paths, least=1)
+        length = _checks.whole("n", n) + 1
+        _checks.whole("paths * (n + 1)", count * length, most=_MAX_DRAWS)
+        # The start distribution serves as the row of one more state, visited before step 0.
+        rows = np.vstack([self._matrix, _states.start_distribution(self._states, start)])
+        cumulative = rows.cumsum(axis=1)
+        thresholds = (cumulative / cumulative[:, -1:]).tolist()
+        visited = []
+        for draws in np.random.default_rng(seed).random((count, length)):
+            state = len(self._states)
+            for draw in draws.tolist():
+                state = bisect_right(thresholds[state], draw)
+                visited.append(state)
+        names = self._index("state").to_numpy()[visited]
+        return names if paths is None else names.reshape(count, length)
+
+    def transition_intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Return each transition's count, estimate and Wilson interval at confidence `level`."""
+        counts = self._observed()
+        low, high = _uncertainty.wilson(counts, _checks.fraction("level", level))
+        columns = {"count": counts, "estimate": self._matrix, "low": low, "high": high}
+        index = pd.MultiIndex.from_product([self._index("from"), self._index("to")])
+        return pd.DataFrame({name: cells.ravel() for name, cells in columns.items()}, index)
+
+    def bootstrap(
+        self,
+        n: ArrayLike,
+        up: Any,
+        start: Any = None,
+        *,
+        level: float = 0.95,
+        resamples: int = 2000,
+        seed: int | None = None,
+    ) -> _uncertainty.Bootstrap:
+        """Return intervals at confidence `level` for R(n) and the mean time to failure.
+
+        Each of up to 100,000 `resamples` redraws every row of counts with its total fixed.
+        A transition that was never seen is never drawn, so fewer than ten failures bring a warning.
+        """
+        survival, level = self._survival(up, start), _checks.fraction("level", level)
+        resamples = _checks.whole("resamples", resamples, least=20, most=100_000)
+        return _uncertainty.bootstrap(
+            self._observed(), survival.up, survival.start, _steps(n), level, resamples, seed
+        )
+
+    @cached_property
+    def _classes(self) -> list[_graph.CommunicatingClass]:
+        return _graph.communicating_classes(self._matrix)
+
+    @cached_property
+    def _stationary(self) -> Floats:
+        recurrent = [group.members for group in self._classes if group.recurrent]
+        rows = np.zeros((len(recurrent), len(self._matrix)))
+        for row, members in zip(rows, recurrent, strict=True):
+            row[members] = _elimination.stationary(self._matrix[np.ix_(members, members)])
+        return rows
+
+    def _survival(self, up: Any, start: Any) -> Survival:
+        flags = _states.up_flags(self._states, up)
+        return Survival(self._matrix, flags, _states.start_distribution(self._states, start))
+
+    def _observed(self) -> Integers:
+        if self._counts is None:
+            raise ValueError("Uncertainty needs counts. Build the chain with from_counts.")
+        return self._counts
+
+    def _index(self, name: str) -> pd.Index:
+        return pd.Index(self._states, name=name, tupleize_cols=False)
+
+    def _table(self, cells: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(cells, self._index("from"), self._index("to"), copy=True)
+
+
+def _steps(n: Any, least: int = 0) -> Integers:
+    if pd.api.types.is_list_like(n) and len(n) > 10**6:
+        raise ValueError("n holds more than the limit of 1,000,000 steps. Ask for fewer.")
+    steps = [_checks.whole("n", step, least, _MAX_STEP) for step in np.atleast_1d(n).tolist()]
+    if not steps:
+        raise ValueError("n is empty. Give one step or several.")
+    return np.array(steps, dtype=np.int64)
+
+
+def _by_step(n: ArrayLike, values: Floats, name: str) -> Any:
+    if np.ndim(n) == 0:
+        return float(values[0])
+    return pd.Series(values, pd.Index(np.asarray(n, dtype=np.int64), name="n"), name=name)

@@ -1,0 +1,103 @@
+"""Check a chain's matrix, and turn users' names for states into positions."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib import _checks
+from maintlib._checks import Flags, Floats
+
+States = tuple[Hashable, ...]
+MAX_STATES = 5_000
+
+
+def check_size(size: int) -> None:
+    """Refuse a chain too large to hold as a dense matrix."""
+    if size > MAX_STATES:
+        raise ValueError(f"{size:,} states exceed the limit of {MAX_STATES:,}. Group them first.")
+
+
+def square_table(name: str, table: Any, states: Iterable[Hashable] | None) -> tuple[Floats, States]:
+    """Return a square table of non-negative numbers, and the names of its states."""
+    if isinstance(table, pd.DataFrame):
+        states = list(table.index if states is None else states)
+        if set(table.index) == set(table.columns):
+            order = states if set(states) == set(table.index) else table.index
+            table = table.loc[order, order]
+        elif not any(isinstance(axis, pd.RangeIndex) for axis in table.axes):
+            raise ValueError(
+                f"The rows and columns of {name} must name the same states, "
+                f"not {list(table.index)} and {list(table.columns)}."
+            )
+    values = _checks.floats(name, table)
+    if values.ndim != 2 or values.shape[0] != values.shape[1] or not values.size:
+        raise ValueError(f"{name} must be a square table, not one of shape {values.shape}.")
+    check_size(len(values))
+    names = tuple(range(len(values)) if states is None else states)
+    if len(names) != len(values) or len(set(names)) != len(names):
+        raise ValueError(f"states must be {len(values)} different names, not {list(names)}.")
+    for state, row in zip(names, values, strict=True):
+        _checks.numbers(f"Each entry in row {state!r} of {name}", row)
+    return values, names
+
+
+def sum_to_one(rows: Floats, labels: list[str]) -> Floats:
+    """Rescale rows that miss 1 by no more than their printed digits explain."""
+    totals = rows.sum(axis=1)
+    inexact = np.flatnonzero(abs(totals - 1) > 1e-9)
+    for index in inexact:
+        row = rows[index]
+        decimals = next((d for d in range(2, 6) if np.allclose(row, row.round(d), 0, 1e-7)), 6)
+        slack = min(0.02, np.count_nonzero(row) * 0.5 * 10.0**-decimals)
+        if abs(totals[index] - 1) > slack + 1e-12:
+            raise ValueError(
+                f"The probabilities in {labels[index]} sum to {totals[index]:.10g}, not 1. "
+                "Correct them or, if they are counts, use MarkovChain.from_counts."
+            )
+    if inexact.size:
+        warnings.warn(
+            f"The probabilities in {labels[inexact[0]]} sum to {totals[inexact[0]]:.10g}. They "
+            f"look rounded, so {inexact.size} such row(s) were renormalised to sum to 1.",
+            stacklevel=3,
+        )
+    return rows / totals[:, None]
+
+
+def position(states: States, state: Hashable) -> int:
+    """Find a state by name or, where no name is a number, by position."""
+    if not isinstance(state, bool | np.bool_) or any(isinstance(s, bool) for s in states):
+        if state in states:
+            return states.index(state)
+        named = not any(isinstance(name, Real) for name in states)
+        if named and isinstance(state, Integral) and 0 <= int(state) < len(states):
+            return int(state)
+    raise ValueError(f"{state!r} is not a state. The states are {list(states[:20])}.")
+
+
+def up_flags(states: States, up: Any) -> Flags:
+    """Mark the working states."""
+    chosen = list(up) if pd.api.types.is_list_like(up) else [up]
+    if not chosen:
+        raise ValueError("up is empty. List the states in which the machine works.")
+    flags = np.zeros(len(states), dtype=bool)
+    flags[[position(states, state) for state in chosen]] = True
+    return flags
+
+
+def start_distribution(states: States, start: Any) -> Floats:
+    """Read one state, a list of probabilities, or a mapping from states to probabilities."""
+    weights = np.zeros(len(states))
+    if isinstance(start, Mapping | pd.Series):
+        for state, weight in start.items():
+            weights[position(states, state)] += _checks.number("start", weight)
+    elif pd.api.types.is_list_like(start):
+        weights = _checks.numbers("start", start)
+        if weights.shape != (len(states),):
+            raise ValueError(f"start must be a state or {len(states)} probabilities, not {start}.")
+    else:
+        weights[0 if start is None else position(states, start)] = 1
+    return sum_to_one(weights[None], ["start"])[0]
