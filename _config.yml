@@ -1,0 +1,26 @@
+title: Maintenance and reliability, reproduced
+author: The maintlib developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]  # without ".*" the build reads .venv
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force  # "cache" shows stale results after a library edit
+  timeout: 600
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [dollarmath, html_admonition]
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline]
+  local_extensions:
+    maintlib_site: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true

@@ -1,0 +1,145 @@
+"""Andriani, Firdaniza and Irianingsih (2017): the reliability of a bakery's Proofer."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from maintlib.markov import MarkovChain
+from maintlib.papers._claims import Claim, Paper
+
+INPUTS: dict[str, Any] = {
+    "states": ["good", "slight", "severe"],
+    "counts": [[94, 63, 38], [101, 61, 30], [0, 66, 0]],
+    "up": ["good", "slight"],
+    "start": "good",
+    "days": 22,
+}
+LOG_DAYS = (date(2015, 5, 31) - date(2014, 3, 3)).days + 1
+
+_POWERS = {
+    1: "0.482051 0.323077 0.194872  0.526042 0.317708 0.156250  0 1 0",
+    2: "0.402325 0.453256 0.144419  0.420707 0.427140 0.152153  0.526042 0.317708 0.156250",
+    3: "0.432373 0.418404 0.149223  0.427496 0.423779 0.148725  0.420707 0.427140 0.152153",
+    4: "0.428524 0.421843 0.149633  0.429001 0.421477 0.149522  0.427496 0.423779 0.148725",
+    22: "0.428571 0.421978 0.149451 " * 3,
+}
+_RECURRENCE_TIMES = ["2.333336", "2.369792", "6.691156"]
+_PERCENTAGES = ["42.86", "42.20", "14.94"]
+_RELIABILITY = """
+    0.805128 0.660709 0.541935 0.444517 0.364612 0.299066 0.245309 0.201213 0.165043 0.135375
+    0.111040 0.091080 0.074708 0.061278 0.050263 0.041228 0.033817 0.027738 0.022752 0.018662
+    0.015307 0.012556
+"""
+
+
+def printed_power(n: int) -> np.ndarray:
+    """Return the n-step matrix that the paper prints, for n = 1, 2, 3, 4 or 22."""
+    return np.array(_POWERS[n].split(), dtype=float).reshape(3, 3)
+
+
+def printed_reliability() -> dict[int, float]:
+    """Return the paper's R(1) and its Table 2, by day."""
+    return dict(enumerate(map(float, _RELIABILITY.split()), start=1))
+
+
+def _chain() -> MarkovChain:
+    return MarkovChain.from_counts(INPUTS["counts"], INPUTS["states"])
+
+
+def _matrix_claims(chain: MarkovChain) -> Iterator[Claim]:
+    sections = {1: "Table 1 and the transition matrix", 22: "The long run"}
+    for n, printed in _POWERS.items():
+        exact, rounded = chain.power(n).to_numpy(), np.linalg.matrix_power(printed_power(1), n)
+        for (i, j), text in zip(np.ndindex(3, 3), printed.split(), strict=True):
+            yield Claim(
+                "P" if n == 1 else f"P^{n}",
+                f"{chain.states[i]} to {chain.states[j]}",
+                text,
+                exact[i, j],
+                sections.get(n, "Several days ahead"),
+                from_rounded=rounded[i, j] if n > 1 else None,
+            )
+
+
+def _long_run_claims(chain: MarkovChain) -> Iterator[Claim]:
+    section = "Classifying the states"
+    for what, holds in [
+        ("irreducible", chain.is_irreducible),
+        ("every state recurrent", chain.classify()["recurrent"].all()),
+        ("ergodic", chain.is_ergodic),
+    ]:
+        yield Claim("Classification", what, "yes", "yes" if holds else "no", section)
+    yield Claim("Classification", "period", "1", chain.period, section)
+
+    section, shares, times = "The long run", chain.stationary(), chain.recurrence_times()
+    printed_shares = _POWERS[22].split()[:3]
+    for state, share, time, percent in zip(
+        chain.states, printed_shares, _RECURRENCE_TIMES, _PERCENTAGES, strict=True
+    ):
+        yield Claim("Stationary distribution", f"{state}", share, shares[state], section)
+        yield Claim("Long-run share", f"{state}, %", percent, 100 * shares[state], section)
+        yield Claim(
+            "Recurrence times", f"{state}, days", time, times[state], section, "", 1 / float(share)
+        )
+
+
+def _reliability_claims(chain: MarkovChain) -> Iterator[Claim]:
+    for n, text in enumerate(_RELIABILITY.split(), start=1):
+        yield Claim(
+            "R(1)" if n == 1 else "Table 2",
+            f"R({n})",
+            text,
+            chain.reliability(n, INPUTS["up"]),
+            "Reliability" if n == 1 else "Table 2 and Figure 2",
+            "Probably a slip: neither the exact nor the rounded P gives it." if n == 6 else "",
+            np.linalg.matrix_power(printed_power(1)[:2, :2], n)[0].sum(),
+        )
+
+
+def _audit() -> list[Claim]:
+    chain = _chain()
+    return [
+        Claim(
+            "Table 1",
+            "transitions in the stated dates",
+            "453",
+            LOG_DAYS - 1,
+            "What Table 1 says about the log",
+            "One transition is missing. We infer a break in the log, or one pair of days "
+            "left uncounted.",
+        ),
+        *_matrix_claims(chain),
+        *_long_run_claims(chain),
+        *_reliability_claims(chain),
+        Claim(
+            "Conclusion",
+            "days between services",
+            "22",
+            None,
+            "Where 22 comes from",
+            "The paper states no reliability target and no costs. Its 22 is the power at which "
+            "it found the rows of P^n equal.",
+        ),
+    ]
+
+
+def _conclude() -> str:
+    chain, up, days = _chain(), INPUTS["up"], INPUTS["days"]
+    return (
+        "The matrices, the long-run shares and the reliability table follow from the paper's "
+        "counts, apart from last digits and one slip. The advice to service the machine every "
+        f"{days} days does not. By then it has failed with probability "
+        f"{chain.unreliability(days, up):.1%}, and since it does not age in this model, a service "
+        "that restores it to good condition prevents nothing."
+    )
+
+
+PAPER = Paper(
+    "markov",
+    "Markov reliability",
+    "Andriani, Firdaniza and Irianingsih (2017)",
+    _audit,
+    _conclude,
+)

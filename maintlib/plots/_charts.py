@@ -1,0 +1,94 @@
+"""Line and bar charts of labelled pandas data."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from maintlib.plots._style import COLOURS, DASHES, GREY, MARKERS, canvas, legend, styled
+
+
+@styled
+def curves(
+    lines: Mapping[str, pd.Series] | pd.DataFrame,
+    xlabel: str,
+    ylabel: str,
+    *,
+    points: Mapping[str, pd.Series] | None = None,
+    bands: Mapping[str, pd.DataFrame] | None = None,
+    levels: Mapping[str, float] | None = None,
+    marks: Mapping[str, float] | None = None,
+    ylim: tuple[float, float] | None = None,
+    log: str = "",
+    steps: bool = False,
+) -> Figure:
+    """Plot Series against their indexes.
+
+    Parameters
+    ----------
+    lines, points : mapping or pandas.DataFrame
+        The Series to draw as lines, and as markers, by legend label.
+    xlabel, ylabel : str
+        The axes' labels.
+    bands : mapping, optional
+        Tables with the columns ``low`` and ``high``, shaded in the colours of the lines.
+    levels, marks : mapping, optional
+        Labelled horizontal and vertical reference lines.
+    ylim : pair of float, optional
+        The range of the vertical axis.
+    log : {"", "x", "y", "xy"}
+        The axes with a logarithmic scale.
+    steps : bool
+        Hold each line level until its next point.
+    """
+    figure, axes = canvas()
+    colours, drawstyle = cycle(COLOURS), "steps-post" if steps else "default"
+    for (label, line), dash in zip(lines.items(), cycle(DASHES)):
+        axes.plot(line, linestyle=dash, color=next(colours), label=label, drawstyle=drawstyle)
+    for (label, dots), marker in zip((points or {}).items(), cycle(MARKERS)):
+        axes.plot(dots, marker, color=next(colours), label=label, fillstyle="none", mew=1.5)
+    for (label, band), colour in zip((bands or {}).items(), cycle(COLOURS)):
+        axes.fill_between(
+            band.index, band["low"], band["high"], color=colour, alpha=0.18, lw=0, label=label
+        )
+    note = {"color": GREY, "fontsize": 10, "textcoords": "offset points"}
+    for label, level in (levels or {}).items():
+        axes.axhline(level, color=GREY, lw=1, ls=":")
+        ends = np.array([line.iloc[[0, -1]] for _, line in lines.items()] or [[0, 0]])
+        right = bool(np.argmax(abs(ends - level).min(axis=0)))  # the side that the lines avoid
+        place, side = (0.99 if right else 0.01, level), "right" if right else "left"
+        axes.annotate(label, place, (0, 3), axes.get_yaxis_transform(), ha=side, **note)
+    for label, mark in (marks or {}).items():
+        axes.axvline(mark, color=GREY, lw=1, ls=":")
+        axes.annotate(label, (mark, 1), (3, 0), axes.get_xaxis_transform(), va="top", **note)
+    if all(pd.api.types.is_integer_dtype(line.index) for _, line in lines.items()):
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    for name in log:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")  # the default labels are formulas, which are off
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+        axis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel=xlabel, ylabel=ylabel, ylim=ylim)
+    legend(figure)
+    return figure
+
+
+@styled
+def bars(table: pd.DataFrame | pd.Series, xlabel: str, ylabel: str) -> Figure:
+    """Draw a group of bars for each row of a table, with one bar for each column."""
+    figure, axes = canvas()
+    frame = pd.DataFrame(table)
+    places, width = np.arange(len(frame)), 0.8 / frame.shape[1]
+    looks = zip(cycle(COLOURS), cycle(["", "//", "..", "xx"]))
+    for index, (label, heights) in enumerate(frame.items()):
+        colour, hatch = next(looks)
+        centres = places - 0.4 + (index + 0.5) * width
+        axes.bar(centres, heights, width, label=str(label), fc=colour, ec="white", hatch=hatch)
+    axes.set_xticks(places, [str(label) for label in frame.index])
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.grid(visible=False, axis="x")
+    legend(figure)
+    return figure

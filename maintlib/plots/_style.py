@@ -1,0 +1,70 @@
+"""The look that every figure shares."""
+
+import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and markers repeat
+# the distinction for print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+MARKERS = ("o", "s", "^", "D", "v", "P")
+GREY = "#555555"
+
+_SETTINGS: dict[Any, Any] = {
+    "figure.facecolor": "white",  # a transparent figure would lose its text in the dark theme
+    "font.size": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "lines.linewidth": 1.8,
+    "text.parse_math": False,  # a $ in a user's label is not the start of a formula
+}
+_Arguments = ParamSpec("_Arguments")
+
+
+def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
+    """Draw in the book's style, leaving the user's own settings as they were."""
+
+    @wraps(draw)
+    def wrapper(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Figure:
+        with matplotlib.rc_context(_SETTINGS):
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+def png(figure: Figure) -> bytes:
+    """Render a figure sharply enough for a high-density screen."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+class _NotebookFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+def canvas(height: float = 3.6) -> tuple[Figure, Axes]:
+    """Start a figure as wide as the book's text."""
+    figure = _NotebookFigure(figsize=(7, height), layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def legend(figure: Figure) -> None:
+    """Put the legend above the axes, where it can hide no data."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if len(labels) > 1:
+        per_row = max(1, 72 // (max(map(len, labels)) + 6))
+        figure.legend(handles, labels, loc="outside upper center", ncols=per_row)

@@ -1,0 +1,21 @@
+"""What the chapters and the papers' verdicts say in words."""
+
+from maintlib import papers
+from maintlib.markov import MarkovChain
+
+
+def with_verdict(paper, verdict):
+    return [claim.what for claim in paper.claims if claim.verdict == verdict]
+
+
+def test_markov():
+    paper, inputs = papers.markov.PAPER, papers.markov.INPUTS
+    assert with_verdict(paper, "differs") == ["transitions in the stated dates", "R(6)"]
+    assert with_verdict(paper, "rounding")[-3:] == ["R(4)", "R(7)", "R(11)"]
+    chain = MarkovChain.from_counts(inputs["counts"], inputs["states"])
+    hazard = chain.hazard(range(1, 100), inputs["up"])
+    assert hazard.idxmax() == 1
+    assert set(hazard.loc[3:].round(4)) == {0.1798}
+    severe = chain.transition_intervals().xs("severe", level="to")
+    assert severe.loc["good", "low"] < severe.loc["slight", "estimate"]
+    assert (chain.power(22).max() - chain.power(22).min()).max() < 5e-16

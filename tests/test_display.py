@@ -1,0 +1,31 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from maintlib import notebook, plots
+from maintlib.markov import MarkovChain
+
+
+def test_table_formats_each_kind_of_cell():
+    frame = pd.DataFrame({"x": [-1e-9, 1234.5], "n": [1, 2], "gap": [np.nan, 0.5], "ok": True})
+    text = notebook.table(frame, {"x": 1}).to_numpy().tolist()
+    assert text == [["0.0", "1", "–", "yes"], ["1,234.5", "2", "0.5000", "yes"]]
+
+
+def test_a_diagram_labels_every_transition_and_leaves_names_as_text():
+    chain = MarkovChain([[0.25, 0.75], [1, 0]], ["$\\oops$", "b"])
+    figure = plots.transition_diagram(chain)
+    assert {text.get_text() for text in figure.axes[0].texts} == {
+        *chain.states,
+        "0.25",
+        "0.75",
+        "1",
+    }
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    with pytest.raises(ValueError, match="limit is 8"):
+        plots.transition_diagram(MarkovChain(np.eye(9)))
+
+
+def test_curves_draw_the_data_given():
+    figure = plots.curves({"a": pd.Series([3.0, 5.0], [1, 2])}, "x", "y", log="y")
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[1, 3], [2, 5]]

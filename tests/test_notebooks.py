@@ -1,0 +1,62 @@
+"""The stored notebooks are complete, and nbval's comparison of them is not empty."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[1]
+every_notebook = pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem
+)
+
+
+def code_cells(path):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+@every_notebook
+def test_every_cell_was_run_in_order_and_is_compared(path):
+    cells = code_cells(path)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    for cell in cells:
+        assert not re.search("nbval|skip|raises", " ".join(cell.metadata.get("tags", [])))
+        assert not re.search("NBVAL_|PYTEST_VALIDATE", cell.source)
+
+
+@every_notebook
+def test_outputs_are_whole_and_clean(path):
+    for output in (output for cell in code_cells(path) for output in cell.outputs):
+        assert output.output_type != "error"
+        assert output.get("name") != "stderr"
+        data = output.get("data", {})
+        text = output.get("text", "") + data.get("text/plain", "")
+        assert not re.search(r"\.\.\.|at 0x|site-packages", text)
+        if "image/png" in data:
+            assert output.metadata["image/png"]["alt"]
+
+
+@every_notebook
+def test_a_chapter_has_one_parameters_cell_and_three_solutions(path):
+    tags = [tag for cell in code_cells(path) for tag in cell.metadata.get("tags", [])]
+    assert tags.count("parameters") == 1
+    assert tags.count("solution") >= 3
+
+
+def test_one_changed_number_in_a_table_fails_nbval(tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks/markov.ipynb", 4)
+    last = next(i for i, cell in enumerate(notebook.cells) if 'compare("Table 2")' in cell.source)
+    notebook.cells = notebook.cells[: last + 1]
+    table = notebook.cells[-1].outputs[0].data
+    for kind in table:
+        table[kind] = table[kind].replace("0.0910801", "0.0910802")  # R(12), in the middle
+    nbformat.write(notebook, tmp_path / "changed.ipynb")
+
+    command = [sys.executable, "-m", "pytest", "-c", ROOT / "pyproject.toml", "changed.ipynb"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    unchanged = sum(cell.cell_type == "code" for cell in notebook.cells) - 1
+    assert f"1 failed, {unchanged} passed" in run.stdout
+    assert "0.0910802" in run.stdout
