@@ -27,6 +27,6 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the adjustments."""
-    NbElementRenderer.render_image = render_image_with_alt  # type: ignore[method-assign,assignment]
+    NbElementRenderer.render_image = render_image_with_alt
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

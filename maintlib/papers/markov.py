@@ -59,7 +59,7 @@ def _matrix_claims(chain: MarkovChain) -> Iterator[Claim]:
                 text,
                 exact[i, j],
                 sections.get(n, "Several days ahead"),
-                from_rounded=rounded[i, j] if n > 1 else None,
+                from_rounded=float(rounded[i, j]) if n > 1 else None,
             )
 
 

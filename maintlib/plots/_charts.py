@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,7 @@ def curves(
         axes.fill_between(
             band.index, band["low"], band["high"], color=colour, alpha=0.18, lw=0, label=label
         )
-    note = {"color": GREY, "fontsize": 10, "textcoords": "offset points"}
+    note: dict[str, Any] = {"color": GREY, "fontsize": 10, "textcoords": "offset points"}
     for label, level in (levels or {}).items():
         axes.axhline(level, color=GREY, lw=1, ls=":")
         ends = np.array([line.iloc[[0, -1]] for _, line in lines.items()] or [[0, 0]])
