@@ -1,0 +1,126 @@
+"""Integrals over any lifetime distribution, from its cdf and survival function alone.
+
+Time is cut at knots, between which the cdf is close to a polynomial. Each interval then
+gets a 16-point Lobatto rule. Working from the cdf keeps every interval's probability exact,
+even where the density is infinite.
+"""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from maintlib._checks import Floats
+
+_POINTS = 16
+_last = legendre.Legendre.basis(_POINTS - 1)
+_x = np.concatenate([[-1], _last.deriv().roots(), [1]])
+_TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_x, _POINTS - 1))
+_slopes = legendre.legval(_x, legendre.legder(_TO_COEFFICIENTS))
+NODES = (_x + 1) / 2
+_WEIGHTS = 1 / (_POINTS * (_POINTS - 1) * _last(_x) ** 2)
+_TO_MASSES = 2 * _slopes * _WEIGHTS
+
+_QUANTILES = np.array([1e-12, 1e-8, 1e-4, 0.02, 0.25, 0.5, 0.75, 0.98, 1 - 1e-4, 1 - 1e-8])
+_MAX_KNOTS = 5000
+_METHODS = ("cdf", "sf", "ppf", "rvs", "mean", "support")
+
+
+class Cycle(NamedTuple):
+    """Discounted means over one cycle: its chance of each ending, and its length."""
+
+    failure: Floats
+    preventive: Floats
+    length: Floats
+
+
+class Lifetime:
+    """A checked distribution, with the knots that suit it and a discount rate."""
+
+    def __init__(self, distribution: Any, discount_rate: float = 0.0) -> None:
+        self.distribution, self.discount_rate = distribution, discount_rate
+        self.shortest, longest = _support(distribution)
+        with np.errstate(all="ignore"):
+            quantiles = distribution.ppf(_QUANTILES)
+        self.median, self.spread = quantiles[5], quantiles[6] - quantiles[4]
+        if not (np.isfinite(quantiles[:7]).all() and self.spread > 1e-7 * self.median):
+            raise ValueError("The lifetime's quartiles must be finite, and differ by 1e-7 or more.")
+        # Geometric knots follow a power law near zero and a heavy tail equally well.
+        ladder = self.shortest + (self.median - self.shortest) * 4.0 ** np.arange(-20, 41)
+        fading = 2.0 ** np.arange(10) / discount_rate if discount_rate else np.empty(0)
+        knots = np.unique(np.concatenate([[0, self.shortest, longest], quantiles, ladder, fading]))
+        knots = knots[knots <= min(longest, ladder[-1])]
+        survival = self.sf(knots)
+        self.knots = self._refine(knots[: np.count_nonzero(survival > 1e-200) + 1])
+        #: An age that so few parts reach that every greater one acts the same.
+        self.oldest = min(knots[survival < 1e-15], default=np.inf)
+
+    def cdf(self, times: Any) -> Any:
+        """Evaluate the cdf, whose formula may overflow harmlessly far out in a tail."""
+        with np.errstate(all="ignore"):
+            return self.distribution.cdf(times)
+
+    def sf(self, times: Any) -> Any:
+        """Evaluate the survival function likewise."""
+        with np.errstate(all="ignore"):
+            return self.distribution.sf(times)
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean life. SciPy gives NaN for some infinite means."""
+        mean = float(self.distribution.mean())
+        return np.inf if np.isnan(mean) else mean
+
+    def failures(self, edges: Floats) -> tuple[Floats, Floats, float]:
+        """Return times and discounted chances of failure, a row an interval, and the survivors."""
+        times = _nodes(edges)
+        cdf = self.cdf(times)
+        masses = (cdf - cdf[:, :1]) @ _TO_MASSES * np.exp(-self.discount_rate * times)
+        # A second call into SciPy is slow, and needed only once 1 - F has lost digits.
+        return times, masses, float(1 - cdf[-1, -1] if cdf[-1, -1] < 0.999 else self.sf(edges[-1]))
+
+    def cycle(self, ages: Floats) -> Cycle:
+        """Return the means over one cycle for each finite replacement age."""
+        edges = np.union1d(self.knots[self.knots < ages.max()], ages)
+        times, masses, _ = self.failures(edges)
+        alive = self.sf(times) * np.exp(-self.discount_rate * times)
+        last = np.searchsorted(edges, ages) - 1
+        length = np.cumsum(alive @ _WEIGHTS * np.diff(edges))
+        return Cycle(np.cumsum(masses.sum(axis=1))[last], alive[last, -1], length[last])
+
+    def _refine(self, knots: Floats) -> Floats:
+        """Halve each interval in which the cdf is not yet a polynomial: a kink, or a steep rise."""
+        while len(knots) < _MAX_KNOTS:
+            cdf, widths = self.cdf(_nodes(knots)), np.diff(knots)
+            if not np.isfinite(cdf).all():
+                raise ValueError("The lifetime's cdf gives NaN at some ages. Check its parameters.")
+            misfit = abs(cdf @ _TO_COEFFICIENTS[-3:].T).max(axis=1)
+            rough = misfit * np.minimum(widths / self.spread, 1) > 1e-10
+            rough &= widths > 1e-12 * knots[1:]
+            if not rough.any():
+                return knots
+            knots = np.union1d(knots, (knots[:-1] + widths / 2)[rough])
+        raise ValueError(f"The lifetime's cdf needs more than {_MAX_KNOTS:,} pieces. Smooth it.")
+
+
+def _nodes(edges: Floats) -> Floats:
+    return edges[:-1, None] + np.diff(edges)[:, None] * NODES
+
+
+def _support(distribution: Any) -> tuple[float, float]:
+    complete = all(hasattr(distribution, name) for name in _METHODS)
+    if not complete or hasattr(distribution, "pmf") or getattr(distribution, "shapes", None):
+        raise ValueError(
+            "lifetime must be a GammaWear or a frozen continuous scipy.stats distribution, "
+            f"such as weibull_min(2.5, scale=1000), not a {type(distribution).__name__}."
+        )
+    shortest, longest = distribution.support()
+    if np.ndim(shortest) or not shortest < longest:
+        raise ValueError("The lifetime's parameters must be single, valid numbers.")
+    if shortest < 0 and (below := distribution.cdf(0)) > 0:
+        raise ValueError(
+            f"The lifetime is below zero with probability {below:.3g}. Use a distribution of "
+            "positive values, such as scipy.stats.truncnorm."
+        )
+    return max(float(shortest), 0.0), float(longest)
