@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/markov
+      - file: notebooks/replacement
   - caption: Reference
     chapters:
       - file: book/scorecard

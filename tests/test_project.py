@@ -25,6 +25,6 @@ def test_conda_installs_the_same_pins():
 
 
 def test_importing_the_solvers_loads_nothing_heavy():
-    code = "import sys; from maintlib import markov, papers; print(*sys.modules)"
+    code = "import sys; from maintlib import papers; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"cvxpy", "matplotlib", "IPython"} & set(loaded)

@@ -1,4 +1,4 @@
-"""Line and bar charts of labelled pandas data."""
+"""General charts of labelled pandas data."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from maintlib.plots._style import COLOURS, DASHES, GREY, MARKERS, canvas, legend, styled
+
+_NOTE: dict[str, Any] = {"color": GREY, "fontsize": 10, "textcoords": "offset points"}
 
 
 @styled
@@ -20,6 +23,7 @@ def curves(
     *,
     points: Mapping[str, pd.Series] | None = None,
     bands: Mapping[str, pd.DataFrame] | None = None,
+    background: pd.DataFrame | None = None,
     levels: Mapping[str, float] | None = None,
     marks: Mapping[str, float] | None = None,
     ylim: tuple[float, float] | None = None,
@@ -36,6 +40,8 @@ def curves(
         The axes' labels.
     bands : mapping, optional
         Tables with the columns ``low`` and ``high``, shaded in the colours of the lines.
+    background : pandas.DataFrame, optional
+        Columns to draw as thin grey lines, such as simulated paths.
     levels, marks : mapping, optional
         Labelled horizontal and vertical reference lines.
     ylim : pair of float, optional
@@ -47,6 +53,8 @@ def curves(
     """
     figure, axes = canvas()
     colours, drawstyle = cycle(COLOURS), "steps-post" if steps else "default"
+    if background is not None:
+        axes.plot(background, color=GREY, lw=0.7, alpha=0.5, drawstyle=drawstyle)
     for (label, line), dash in zip(lines.items(), cycle(DASHES)):
         axes.plot(line, linestyle=dash, color=next(colours), label=label, drawstyle=drawstyle)
     for (label, dots), marker in zip((points or {}).items(), cycle(MARKERS)):
@@ -55,16 +63,13 @@ def curves(
         axes.fill_between(
             band.index, band["low"], band["high"], color=colour, alpha=0.18, lw=0, label=label
         )
-    note: dict[str, Any] = {"color": GREY, "fontsize": 10, "textcoords": "offset points"}
     for label, level in (levels or {}).items():
         axes.axhline(level, color=GREY, lw=1, ls=":")
         ends = np.array([line.iloc[[0, -1]] for _, line in lines.items()] or [[0, 0]])
         right = bool(np.argmax(abs(ends - level).min(axis=0)))  # the side that the lines avoid
         place, side = (0.99 if right else 0.01, level), "right" if right else "left"
-        axes.annotate(label, place, (0, 3), axes.get_yaxis_transform(), ha=side, **note)
-    for label, mark in (marks or {}).items():
-        axes.axvline(mark, color=GREY, lw=1, ls=":")
-        axes.annotate(label, (mark, 1), (3, 0), axes.get_xaxis_transform(), va="top", **note)
+        axes.annotate(label, place, (0, 3), axes.get_yaxis_transform(), ha=side, **_NOTE)
+    _mark(axes, marks)
     if all(pd.api.types.is_integer_dtype(line.index) for _, line in lines.items()):
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     for name in log:
@@ -93,3 +98,27 @@ def bars(table: pd.DataFrame | pd.Series, xlabel: str, ylabel: str) -> Figure:
     axes.grid(visible=False, axis="x")
     legend(figure)
     return figure
+
+
+@styled
+def histogram(
+    samples: Mapping[str, Any], xlabel: str, *, marks: Mapping[str, float] | None = None
+) -> Figure:
+    """Draw the distribution of each sample on common bins, with labelled vertical `marks`."""
+    figure, axes = canvas()
+    edges = np.histogram_bin_edges(np.concatenate(list(samples.values())), 50)
+    for (label, values), colour, dash in zip(samples.items(), cycle(COLOURS), cycle(DASHES)):
+        shares = 100 * np.histogram(values, edges)[0] / len(values)
+        axes.stairs(shares, edges, color=colour, fill=True, alpha=0.15)
+        axes.stairs(shares, edges, color=colour, linestyle=dash, lw=1.8, label=label)
+    axes.margins(y=0.12)
+    _mark(axes, marks)
+    axes.set(xlabel=xlabel, ylabel="Share of cases, %")
+    legend(figure)
+    return figure
+
+
+def _mark(axes: Axes, marks: Mapping[str, float] | None) -> None:
+    for label, mark in (marks or {}).items():
+        axes.axvline(mark, color=GREY, lw=1, ls=":")
+        axes.annotate(label, (mark, 1), (3, 0), axes.get_xaxis_transform(), va="top", **_NOTE)

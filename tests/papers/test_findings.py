@@ -19,3 +19,17 @@ def test_markov():
     severe = chain.transition_intervals().xs("severe", level="to")
     assert severe.loc["good", "low"] < severe.loc["slight", "estimate"]
     assert (chain.power(22).max() - chain.power(22).min()).max() < 5e-16
+
+
+def test_replacement():
+    paper, ages = papers.replacement, papers.replacement.AGES
+    assert with_verdict(paper.PAPER, "differs") == ["age with the least expected cost"]
+    policy = paper.policy()
+
+    def best(**settings):
+        return ages[policy.series_cost(ages, **settings).argmin()]
+
+    assert [best(A=A) for A in (5, 6.2, 7, 9.6)] == [2.6, 2.1, 2.1, 2.1]
+    assert [best(M=M) for M in (101, 200, 500)] == [2.8, 2.6, 2.6]
+    assert best(A=9.2, euler=True) == 2.6
+    assert policy.series_cost(2.1, A=9.2) < 0

@@ -1,0 +1,86 @@
+"""Ayuriza, Suyono and Hermin: discounted age replacement under gamma wear."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from maintlib.papers._claims import Claim, Paper
+from maintlib.replacement import AgeReplacement, GammaWear
+
+INPUTS: dict[str, Any] = {
+    "mean_rate": 5,
+    "variance_rate": 3,
+    "threshold": 15,
+    "preventive_cost": 3,
+    "failure_cost": 5,
+    "discount_rate": 0.04,
+    "horizon": 50,
+    "M": 100,
+    "n": 50,
+}
+AGES = np.arange(5, 101) / 10
+PRINTED_AGE = 2.1
+#: Not in the paper. Chosen by us from the range of values that give its optimum.
+ASSUMED_A = 7
+
+
+def policy() -> AgeReplacement:
+    """Return the paper's example."""
+    wear = GammaWear(INPUTS["mean_rate"], INPUTS["variance_rate"], INPUTS["threshold"])
+    terms = ("preventive_cost", "failure_cost", "discount_rate", "horizon")
+    return AgeReplacement(wear, *(INPUTS[name] for name in terms))
+
+
+def _audit() -> list[Claim]:
+    example = policy()
+    shape_rate, scale = (
+        str(Fraction(value).limit_denominator(1000))
+        for value in (example.lifetime.shape_rate, example.lifetime.scale)
+    )
+    series = example.series_cost(AGES, ASSUMED_A, INPUTS["M"], INPUTS["n"])
+    return [
+        Claim("Example", "gamma shape per unit of time", "25/3", shape_rate, "Wear and lifetime"),
+        Claim("Example", "gamma scale", "3/5", scale, "Wear and lifetime"),
+        Claim(
+            "Figure 1",
+            f"minimum of the truncated series, with our choice A = {ASSUMED_A}",
+            str(PRINTED_AGE),
+            AGES[series.argmin()],
+            "Figure 1 by the paper's method",
+        ),
+        Claim(
+            "Figure 1",
+            "height of the curve",
+            "a plot",
+            None,
+            "Figure 1 by the paper's method",
+            "It depends on A, which the paper does not give. Our copy also lacks the figure.",
+        ),
+        Claim(
+            "Conclusion",
+            "age with the least expected cost",
+            str(PRINTED_AGE),
+            AGES[example.expected_cost(AGES).argmin()],
+            "The check",
+            f"The series has not converged at M = {INPUTS['M']}. That this is what misled the "
+            "authors is our inference.",
+        ),
+    ]
+
+
+def _conclude() -> str:
+    example = policy()
+    best = example.optimize()
+    excess = example.expected_cost(PRINTED_AGE) / best.cost - 1
+    return (
+        "The paper's series, cut off where the paper cuts it, does have its minimum at age "
+        f"{PRINTED_AGE}, for a range of one setting that the paper omits. But the series has not "
+        f"converged. The paper's model, solved accurately, is cheapest at {best.age:.1f}, and "
+        f"replacing at {PRINTED_AGE} costs {excess:.1%} more."
+    )
+
+
+PAPER = Paper(
+    "replacement", "Age replacement", "Ayuriza, Suyono and Hermin (n.d.)", _audit, _conclude
+)
