@@ -1,0 +1,16 @@
+"""Goal programming, and point scores for maintenance jobs that are fitted with it."""
+
+from maintlib.scoring._fit import ScoreFit, fit_scores
+from maintlib.scoring._goals import Goal, GoalProgramme, GoalSolution
+from maintlib.scoring._pricing import Quote, price_crew, price_job
+
+__all__ = [
+    "Goal",
+    "GoalProgramme",
+    "GoalSolution",
+    "Quote",
+    "ScoreFit",
+    "fit_scores",
+    "price_crew",
+    "price_job",
+]

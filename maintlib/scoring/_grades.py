@@ -1,0 +1,81 @@
+"""Read a table of grades: a row for each job or person, and a column for each factor."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib import _checks
+from maintlib._checks import Floats
+
+
+def as_table(rows: Any, noun: str, factors: pd.Index | None = None) -> pd.DataFrame:
+    """Label a DataFrame, a mapping from names to rows, or a list of rows."""
+    if isinstance(rows, pd.DataFrame):
+        table = rows
+    else:
+        if not isinstance(rows, Mapping):
+            rows = {f"{noun} {number}": row for number, row in enumerate(rows, start=1)}
+        if not all(pd.api.types.is_list_like(row) for row in rows.values()):
+            raise ValueError(f"Give a list of grades for each {noun}, such as [[3, 1], [2, 2]].")
+        named = [
+            dict(row if isinstance(row, Mapping | pd.Series) else enumerate(row))
+            for row in rows.values()
+        ]
+        table = pd.DataFrame(named, pd.Index(rows))
+    if table.empty:
+        raise ValueError(f"Give at least one {noun}, with a grade for each factor.")
+    if list(table.columns) == list(range(table.shape[1])):
+        count = table.shape[1]
+        if factors is not None and count != len(factors):
+            raise ValueError(f"Each {noun} needs {len(factors)} grades, not {count}.")
+        default = [f"factor {number}" for number in range(1, count + 1)]
+        table = table.set_axis(default if factors is None else factors, axis=1)
+    if table.columns.has_duplicates:
+        raise ValueError(f"Each factor needs its own name, not {list(table.columns)}.")
+    return table
+
+
+def checked(table: pd.DataFrame, levels: int) -> pd.DataFrame:
+    """Return whole grades from 0 to `levels`, or name the first that is not."""
+    grades = table.apply(pd.to_numeric, errors="coerce")
+    for row, column in np.argwhere(~grades.isin(range(levels + 1)).to_numpy(dtype=bool)):
+        raise ValueError(
+            f"{table.index[row]} has grade {table.iat[row, column]} for {table.columns[column]}. "
+            f"A grade is a whole number from 1 to {levels}, or 0 if the factor does not apply."
+        )
+    return grades.astype(int)
+
+
+def split_off(table: pd.DataFrame, column: str, given: Any) -> tuple[pd.DataFrame, Floats]:
+    """Return the grades alone, and a number for each row: those given, or else a column's."""
+    if given is None and column not in table:
+        raise ValueError(f"Give the {column} values, as an argument or as a column {column!r}.")
+    values = table[column].to_numpy() if given is None else given
+    return table.drop(columns=column, errors="ignore"), one_each(column, values, table.index)
+
+
+def one_each(name: str, values: Any, labels: pd.Index) -> Floats:
+    """Return a number for each label, from one number, a list, or a mapping by label."""
+    if isinstance(values, Mapping) or (
+        isinstance(values, pd.Series) and not values.index.equals(pd.RangeIndex(len(values)))
+    ):
+        values = pd.Series(values)
+        if set(values.index) != set(labels):
+            raise ValueError(f"{name} must be given for {list(labels)}, not {list(values.index)}.")
+        values = values if values.index.equals(labels) else values[labels]
+    array = _checks.floats(name, values)
+    if array.shape not in ((), (len(labels),)):
+        raise ValueError(f"{name} needs 1 or {len(labels)} numbers, not {array.size}.")
+    array = np.broadcast_to(array, len(labels))
+    for index in np.flatnonzero(~np.isfinite(array) | (array < 0)):
+        _checks.number(f"The {name} of {labels[index]}", array[index])
+    return array
+
+
+def for_scores(table: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
+    """Return checked grades, with the factors in the order of a table of scores."""
+    if set(table.columns) != set(scores.index):
+        raise ValueError(f"The factors are {list(scores.index)}, not {list(table.columns)}.")
+    return checked(table[scores.index], scores.shape[1])

@@ -1,0 +1,92 @@
+"""Price work from a table of scores: points times hours times a rate."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib import _checks
+from maintlib.scoring import _grades
+from maintlib.scoring._fit import ScoreFit
+
+
+@dataclass(frozen=True, eq=False)
+class Quote:
+    """An itemised price.
+
+    Attributes
+    ----------
+    items : pandas.DataFrame
+        A row for each factor of a job, or for each person in a crew, ending in its ``cost``.
+    total : float
+        The sum of the costs.
+    """
+
+    items: pd.DataFrame
+    total: float
+
+    def _repr_html_(self) -> str:
+        return f"{self.items.to_html()}<p>Total: {self.total:,.2f}</p>"
+
+
+def price_crew(scores: Any, grades: Any, hours: Any = None, rate: float = 1.0) -> Quote:
+    """Price each person's work, showing the points from each factor.
+
+    Parameters
+    ----------
+    scores : ScoreFit, pandas.DataFrame or array_like
+        A row for each factor, and a column for each level from 1.
+    grades : list of lists, mapping or pandas.DataFrame
+        Each person's level of each factor; 0 if it does not apply.
+    hours : float or sequence of float, optional
+        Each person's time. By default the column ``hours`` of `grades`.
+    rate : float
+        The money that one point costs for one hour.
+
+    Examples
+    --------
+    >>> scores = [[8, 11, 14], [3, 6, 9]]
+    >>> price_crew(scores, {"fitter": [3, 2], "helper": [1, 0]}, hours=[2, 5]).total
+    80.0
+    """
+    scores = _score_table(scores)
+    table = _grades.as_table(grades, "person", scores.index)
+    table, hours = _grades.split_off(table, "hours", hours)
+    points = _points(scores, _grades.for_scores(table, scores))
+    each = points.sum(axis=1).to_numpy()
+    sums = {"points": each, "hours": hours, "cost": each * hours * _checks.number("rate", rate)}
+    items = pd.concat([points, pd.DataFrame(sums, points.index)], axis=1)
+    return Quote(items, float(sums["cost"].sum()))
+
+
+def price_job(scores: Any, grades: Any, hours: float = 1.0, rate: float = 1.0) -> Quote:
+    """Price one job, factor by factor. With the default hours and rate, the total is its points.
+
+    Parameters
+    ----------
+    scores, rate
+        As for `price_crew`.
+    grades : sequence or mapping
+        The job's level of each factor; 0 if it does not apply.
+    hours : float
+        The time that it takes.
+    """
+    scores = _score_table(scores)
+    levels = _grades.for_scores(_grades.as_table({"The job": grades}, "job", scores.index), scores)
+    items = pd.DataFrame({"grade": levels.iloc[0], "points": _points(scores, levels).iloc[0]})
+    items["cost"] = items["points"] * _checks.number("hours", hours) * _checks.number("rate", rate)
+    return Quote(items, float(items["cost"].sum()))
+
+
+def _score_table(scores: Any) -> pd.DataFrame:
+    if isinstance(scores, ScoreFit):
+        return scores.scores
+    table = _grades.as_table(scores, "factor")
+    return pd.DataFrame(_checks.numbers("scores", table), table.index)
+
+
+def _points(scores: pd.DataFrame, grades: pd.DataFrame) -> pd.DataFrame:
+    with_zero = np.pad(scores.to_numpy(), ((0, 0), (1, 0)))
+    points = with_zero[np.arange(len(scores)), grades.to_numpy()]
+    return pd.DataFrame(points, grades.index, list(scores.index))
