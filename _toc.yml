@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: notebooks/markov
       - file: notebooks/replacement
+      - file: notebooks/scoring
   - caption: Reference
     chapters:
       - file: book/scorecard

@@ -1,6 +1,6 @@
 """The book's figures, in one style. Each function returns a matplotlib Figure."""
 
-from maintlib.plots._charts import bars, curves, histogram
+from maintlib.plots._charts import bars, curves, histogram, intervals
 from maintlib.plots._markov import transition_diagram
 
-__all__ = ["bars", "curves", "histogram", "transition_diagram"]
+__all__ = ["bars", "curves", "histogram", "intervals", "transition_diagram"]

@@ -118,6 +118,25 @@ def histogram(
     return figure
 
 
+@styled
+def intervals(table: pd.DataFrame, xlabel: str, label: str) -> Figure:
+    """Draw each row as a bar from ``low`` to ``high``, with a marker for every other column.
+
+    `label` says in the legend what the bars are.
+    """
+    figure, axes = canvas(1.3 + 0.2 * len(table))
+    rows = np.arange(len(table))
+    axes.hlines(rows, table["low"], table["high"], COLOURS[5], lw=7, label=label)
+    others = table.drop(columns=["low", "high"]).items()
+    for (name, values), colour, marker in zip(others, cycle(COLOURS), cycle(MARKERS)):
+        axes.plot(values, rows, marker, color=colour, label=str(name), fillstyle="none", mew=1.5)
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in table.index]
+    axes.set_yticks(rows, map(str, names), fontsize=10)
+    axes.set(xlabel=xlabel, ylim=(len(table) - 0.4, -0.6))
+    legend(figure)
+    return figure
+
+
 def _mark(axes: Axes, marks: Mapping[str, float] | None) -> None:
     for label, mark in (marks or {}).items():
         axes.axvline(mark, color=GREY, lw=1, ls=":")

@@ -33,3 +33,21 @@ def test_replacement():
     assert [best(M=M) for M in (101, 200, 500)] == [2.8, 2.6, 2.6]
     assert best(A=9.2, euler=True) == 2.6
     assert policy.series_cost(2.1, A=9.2) < 0
+
+
+def test_scoring():
+    paper = papers.scoring.PAPER
+    assert with_verdict(paper, "differs") == [
+        "Table 2 is an optimum of equations 1 to 8",
+        "shortfall, % of all targets",
+    ]
+    assert paper.tally["matches"] == len(paper.claims) - 2
+    steps_first = ["targets", "steps", "ceiling", "floors"]
+    rival = papers.scoring.fit(papers.scoring.INPUTS["floors"], priorities=steps_first)
+    assert rival.deviations.tolist() == [0, 0, 0, 6]  # Table 2 has 0, 0, 0, 9
+    inputs = papers.scoring.INPUTS
+    least = [
+        f + inputs["step"] * (j - 1)
+        for f, j in zip(inputs["floors"], inputs["jobs"][4], strict=True)
+    ]
+    assert least == [17, 7, 6, 8, 4, 3]

@@ -1,0 +1,127 @@
+"""Gupta (2013): point scores for boiler repairs, by goal programming."""
+
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib.papers._claims import Claim, Paper
+
+if TYPE_CHECKING:
+    from maintlib.scoring import ScoreFit
+
+INPUTS: dict[str, Any] = {
+    "factors": ["job quality", "skill", "resources", "supervision", "environment", "teamwork"],
+    "levels": 5,
+    "jobs": [
+        [5, 5, 5, 5, 5, 5],
+        [4, 5, 5, 4, 4, 5],
+        [5, 5, 2, 2, 4, 4],
+        [4, 3, 1, 1, 4, 2],
+        [4, 1, 1, 2, 1, 1],
+    ],
+    "targets": [100, 90, 75, 55, 40],
+    "floors": [8, 7, 6, 5, 4, 3],
+    "ceiling": 20,
+    "step": 3,
+    "crew": [[3, 3, 4, 4, 1, 3], [3, 1, 3, 2, 0, 0], [3, 2, 1, 1, 0, 1]],
+    "hours": [8.5, 7.5, 5],
+}
+PRINTED_SCORES = [
+    [8, 11, 14, 17, 20],
+    [3, 6, 9, 12, 15],
+    [7, 10, 13, 16, 19],
+    [2, 5, 8, 11, 14],
+    [6, 9, 12, 15, 18],
+    [1, 4, 7, 10, 13],
+]
+#: Not in the paper's model: read by us from the first column of its Table 2.
+INFERRED_FLOORS = [row[0] for row in PRINTED_SCORES]
+_PRINTED_WORTH = ["99", "90", "75", "54", "39"]
+_PRINTED_CREW = [("63.0", "535.5"), ("35.00", "262.50"), ("30.00", "150.00")]
+
+
+def fit(floors: list[int], **options: Any) -> "ScoreFit":
+    """Solve the paper's model with the given floors, and any options of `fit_scores`."""
+    from maintlib.scoring import fit_scores  # cvxpy takes a second to load
+
+    jobs = [dict(zip(INPUTS["factors"], job, strict=True)) for job in INPUTS["jobs"]]
+    terms = (INPUTS[name] for name in ("ceiling", "step", "levels"))
+    return fit_scores(jobs, INPUTS["targets"], floors, *terms, **options)
+
+
+def deviations_of_table_2() -> pd.Series:
+    """Return how far the printed scores miss each priority of the printed model."""
+    scores = np.array(PRINTED_SCORES)
+    worth = scores[np.arange(len(scores)), np.array(INPUTS["jobs"]) - 1].sum(axis=1)
+    misses = {
+        "targets": worth - INPUTS["targets"],
+        "floors": INPUTS["floors"] - scores[:, 0],
+        "ceiling": scores[:, -1] - INPUTS["ceiling"],
+        "steps": INPUTS["step"] - np.diff(scores),
+    }
+    return pd.Series({name: miss.clip(0).sum() for name, miss in misses.items()}, dtype=float)
+
+
+def _table_claims(inferred: "ScoreFit") -> Iterator[Claim]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The scores are out of order")
+        best = fit(INPUTS["floors"]).deviations
+    printed_misses = deviations_of_table_2()
+    yield Claim(
+        "Model",
+        "Table 2 is an optimum of equations 1 to 8",
+        "yes",
+        "yes" if printed_misses.tolist() <= best.tolist() else "no",
+        "Table 2 is not that optimum",
+        f"Table 2 misses the printed floors by {printed_misses['floors']:g} points in all, where "
+        f"{best['floors']:g} is possible. We infer that other floors were used.",
+    )
+    for (factor, level), score in np.ndenumerate(PRINTED_SCORES):
+        yield Claim(
+            "Table 2, with inferred floors",
+            f"{INPUTS['factors'][factor]}, level {level + 1}",
+            str(score),
+            inferred.scores.iat[factor, level],
+            "Recovering Table 2",
+        )
+    for number, (printed, worth) in enumerate(
+        zip(_PRINTED_WORTH, inferred.jobs["achieved"], strict=True), start=1
+    ):
+        yield Claim("Table 3", f"score of job {number}", printed, worth, "Table 3")
+    shortfall, targets = inferred.jobs["shortfall"], inferred.jobs["target"]
+    yield Claim(
+        "Table 3",
+        "shortfall, % of all targets",
+        "3",
+        100 * shortfall.sum() / targets.sum(),
+        "Table 3",
+        f"The shortfall is {shortfall.sum():g} points, not per cent. The worst single job is "
+        f"{(shortfall / targets).max():.1%} short.",
+    )
+
+
+def _audit() -> list[Claim]:
+    from maintlib.scoring import price_crew
+
+    inferred = fit(INFERRED_FLOORS)
+    claims, section = list(_table_claims(inferred)), "Pricing a crew"
+    quote = price_crew(inferred, INPUTS["crew"], INPUTS["hours"])
+    for (person, item), (points, cost) in zip(quote.items.iterrows(), _PRINTED_CREW, strict=True):
+        claims.append(Claim("Crew example", f"{person}, points", points, item["points"], section))
+        claims.append(Claim("Crew example", f"{person}, cost in W", cost, item["cost"], section))
+    return [*claims, Claim("Crew example", "total cost in W", "948.00", quote.total, section)]
+
+
+def _conclude() -> str:
+    return (
+        "The paper's table of scores is not an optimum of the model that it prints: it misses "
+        f"the second priority by {deviations_of_table_2()['floors']:g} points, all of which can be "
+        "met. With floors that we infer from the table's own first column, the solver returns it "
+        "exactly, and the benchmark scores and the crew's price follow."
+    )
+
+
+PAPER = Paper("scoring", "Job scores", "Gupta (2013)", _audit, _conclude)
