@@ -1,0 +1,227 @@
+"""Jang and Kim (2014): multi-level redundancy allocation by tabu search."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib.papers._claims import Claim, Paper
+from maintlib.redundancy import System, frontier, neighbours, solve
+
+INPUTS: dict[str, Any] = {
+    "units": [
+        ("1", None, 0.40029, 72, 2),
+        ("11", "1", 0.72675, 26, 2),
+        ("12", "1", 0.765, 19, 3),
+        ("13", "1", 0.72, 21, 2),
+        ("111", "11", 0.9, 5, 3),
+        ("112", "11", 0.95, 6, 4),
+        ("113", "11", 0.85, 5, 4),
+        ("121", "12", 0.9, 6, 4),
+        ("122", "12", 0.85, 7, 4),
+        ("131", "13", 0.9, 8, 3),
+        ("132", "13", 0.8, 7, 4),
+    ],
+    "budgets": list(range(150, 341, 10)),
+    "budget": 170,
+    "starts": 5,
+    "patience": 200,
+}
+#: Table 1 is Table 3 without its third module.
+TABLE_1 = [row for row in INPUTS["units"] if not row[0].startswith("13")]
+#: The design whose neighbours Table 2 lists, and the cost limit that the text states for it.
+TABLE_2_DESIGN = {"11": 2, "121": 2, "122": 1}
+TABLE_2_LIMIT = 95
+#: Assumed by us: the paper does not print its four-level system.
+ASSUMED_FOUR_LEVELS = [
+    ("1", None, None, None, None),
+    ("11", "1", 0.513, 48, 2),
+    ("111", "11", 0.72, 21, 3),
+    ("112", "11", 0.7125, 21, 3),
+    ("1111", "111", 0.9, 7, 4),
+    ("1112", "111", 0.8, 6, 4),
+    ("1121", "112", 0.75, 8, 4),
+    ("1122", "112", 0.95, 5, 4),
+    ("12", "1", 0.4284, 50, 2),
+    ("121", "12", 0.63, 23, 3),
+    ("122", "12", 0.68, 21, 3),
+    ("1211", "121", 0.7, 9, 4),
+    ("1212", "121", 0.9, 6, 4),
+    ("1221", "122", 0.85, 5, 4),
+    ("1222", "122", 0.8, 8, 4),
+]
+
+_TABLE_2 = """
+    95 0.778669   125 0.647355   149 0.438873   114 0.796362   67 0.611560
+    77 0.707881    66 0.611560   112 0.727356    78 0.707881  103 0.852996
+"""
+# For each budget: cost and reliability with parts only, and then with modules too.
+_TABLE_4 = """
+    150 0.7687 149 0.8057   150 0.7687 158 0.8309   168 0.8455 169 0.8511   168 0.8455 175 0.8668
+    186 0.8878 186 0.8878   186 0.8878 199 0.9010   209 0.8959 202 0.9136   209 0.8959 215 0.9272
+    212 0.8959 228 0.9319   239 0.9052 228 0.9319   241 0.9174 241 0.9457   241 0.9174 241 0.9469
+    264 0.9258 270 0.9609   264 0.9258 270 0.9609   290 0.9342 270 0.9609   296 0.9354 270 0.9609
+    296 0.9354 304 0.9755   317 0.9439 304 0.9755   317 0.9439 304 0.9755   317 0.9439 304 0.9755
+"""
+# For each number of levels and n: A, M, O and T of the GA, and then of the tabu search.
+_TABLE_5 = """
+    3 12   0.0084 0.0208 1   2.7   0      0      10   4.0
+    3 18   0.0155 0.0446 0  10.7   0      0      10  10.6
+    3 24   0.0118 0.0354 1  44.7   0      0      10  21.9
+    3 30   0.0118 0.0302 0  90.1   0      0      10  34.9
+    4 12   0.0143 0.0241 1  28.9   0      0      10  27.3
+    4 18   0.0205 0.0349 0  54.5   0      0      10  59.9
+    4 24   0.0166 0.0384 0 163.6   0      0      10 104.5
+    4 30   0.0356 0.1231 2 461.5   0.0016 0.0133  8 169.4
+"""
+
+
+def _cells(text: str, columns: int) -> np.ndarray:
+    return np.array(text.split(), dtype=object).reshape(-1, columns)
+
+
+def printed_table_4() -> pd.DataFrame:
+    """Return the paper's costs and reliabilities, by budget."""
+    columns = pd.MultiIndex.from_product([["parts only", "multi-level"], ["cost", "reliability"]])
+    return pd.DataFrame(_cells(_TABLE_4, 4).astype(float), INPUTS["budgets"], columns)
+
+
+def printed_table_5() -> pd.DataFrame:
+    """Return the paper's measures A, M, O and T, by levels, subsystems and method."""
+    rows = {
+        (int(levels), int(n), method): measures[4 * side : 4 * side + 4]
+        for levels, n, *measures in _cells(_TABLE_5, 10)
+        for side, method in enumerate(["GA", "tabu"])
+    }
+    table = pd.DataFrame(rows, list("AMOT")).T.astype(float).astype({"O": int})
+    return table.rename_axis(["levels", "n", "method"])
+
+
+def repeated(units: Sequence[Sequence[Any]], times: int) -> System:
+    """Put several copies of a system's modules in series, leaving out its single top unit."""
+    top = next(row[0] for row in units if row[1] is None)
+    return System(
+        [
+            (f"{unit}.{copy}", None if parent == top else f"{parent}.{copy}", *rest)
+            for copy in range(1, times + 1)
+            for unit, parent, *rest in units
+            if unit != top
+        ]
+    )
+
+
+def reconstructed_problems() -> dict[tuple[int, int, int], tuple[System, int]]:
+    """Return 80 problems in the pattern of Table 5, keyed by levels, subsystems and budget.
+
+    The budgets and the four-level system are assumed, not the authors'.
+    """
+    problems = {}
+    for levels, units, modules, per_copy in [
+        (3, INPUTS["units"], 3, 250),
+        (4, ASSUMED_FOUR_LEVELS, 2, 550),
+    ]:
+        for n in (12, 18, 24, 30):
+            system, middle = repeated(units, n // modules), per_copy * n // modules
+            for budget in range(middle - 400, middle + 600, 100):
+                problems[levels, n, budget] = system, budget
+    return problems
+
+
+def _table_2_claims() -> Iterator[Claim]:
+    system, section = System(TABLE_1), "Table 2, move by move"
+    start, moves = system.evaluate(TABLE_2_DESIGN), neighbours(system, TABLE_2_DESIGN)
+    cost, exact = (
+        np.append(start.cost, moves["cost"]),
+        np.append(start.reliability, moves["reliability"]),
+    )
+    printed = _cells(_TABLE_2, 2)
+    over = cost > TABLE_2_LIMIT
+    slope, intercept = np.polyfit(cost[over], exact[over] - printed[over, 1].astype(float), 1)
+    for row, move in enumerate(["current design", *moves["move"]]):
+        name = f"row {row + 1} ({move})"
+        yield Claim("Table 2", f"{name}, cost", printed[row, 0], cost[row], section)
+        where = "Table 2, with a fitted penalty" if over[row] else "Table 2"
+        score = exact[row] - over[row] * (slope * cost[row] + intercept)
+        yield Claim(where, f"{name}, score", printed[row, 1], score, section)
+    yield Claim(
+        "Section 3.5",
+        "cost limit behind the penalties",
+        str(TABLE_2_LIMIT),
+        -intercept / slope,
+        section,
+        "The five printed penalties lie on a straight line, which reaches zero at this cost.",
+    )
+
+
+def _table_4_claims() -> Iterator[Claim]:
+    system, section, wins = System(INPUTS["units"]), "Table 4", 0
+    for budget, row in zip(INPUTS["budgets"], _cells(_TABLE_4, 4), strict=True):
+        parts, modules = (solve(system, budget, leaves_only) for leaves_only in (True, False))
+        wins += modules.reliability > parts.reliability + 1e-12
+        for name, design, cost, reliability in [
+            ("parts only", parts, *row[:2]),
+            ("multi-level", modules, *row[2:]),
+        ]:
+            what = f"budget {budget}, {name}"
+            yield Claim("Table 4", f"{what}, reliability", reliability, design.reliability, section)
+            cause = "A dearer design is exactly as reliable. We report the cheapest."
+            if float(cost) < design.cost:
+                reach = frontier(system, float(cost), design is parts)["reliability"].max()
+                cause = f"Probably copied from the row above: that cost buys only {reach:.4f}."
+            yield Claim("Table 4", f"{what}, cost", cost, design.cost, section, cause)
+    yield Claim("Section 4.1", "budgets at which modules do better", "19", wins, section)
+
+
+def _audit() -> list[Claim]:
+    products = [
+        System([(*units[0][:2], None, *units[0][3:]), *units[1:]]).units["reliability"].iloc[0]
+        for units in (TABLE_1, INPUTS["units"])
+    ]
+    best = printed_table_5()["O"].unstack("method")
+    problems, section = 10 * len(best), "Table 5, reconstructed"
+    counted = "Counted from the paper's own Table 5, which has eight sets of ten."
+    return [
+        Claim(
+            "Table 1",
+            "reliability of the whole system",
+            "0.40029",
+            products[0],
+            "Table 1",
+            "The printed value belongs to the three modules of Table 3.",
+        ),
+        *_table_2_claims(),
+        Claim("Table 3", "reliability of the whole system", "0.40029", products[1], "Table 3"),
+        *_table_4_claims(),
+        Claim("Section 4.2", "test problems", "120", problems, section, counted),
+        Claim(
+            "Section 4.2",
+            "wins of tabu search",
+            "115",
+            problems - best["GA"].sum(),
+            section,
+            counted,
+        ),
+        Claim(
+            "Table 5",
+            "errors and times of the two heuristics",
+            "a table",
+            None,
+            section,
+            "The budgets, the four-level system and the GA are not published.",
+        ),
+    ]
+
+
+def _conclude() -> str:
+    exact = [c for c in PAPER.claims if c.where == "Table 4" and c.what.endswith("reliability")]
+    return (
+        f"Of the {len(exact)} reliabilities in Table 4, {sum(c.verdict == 'matches' for c in exact)} "
+        "are proven optima, so duplicating whole modules does pay. The worked example has the right "
+        "moves, but its penalties come from another cost limit than it states. The contest of tabu "
+        "search against a GA cannot be recomputed, because its problems are not published; we "
+        "reconstruct it, and hold both methods to the optimum."
+    )
+
+
+PAPER = Paper("redundancy", "Redundancy allocation", "Jang and Kim (2014)", _audit, _conclude)

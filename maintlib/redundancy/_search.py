@@ -1,0 +1,106 @@
+"""What the two heuristics share: tables to score designs, random starts, and the record."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib import _checks
+from maintlib._checks import Floats, Integers
+from maintlib.redundancy._options import Options, limits
+from maintlib.redundancy._system import Design, System
+
+_MAX_TABLE = 1_000_000
+
+
+class Search:
+    """A problem in the form that the heuristics use. A design is the copies of every unit."""
+
+    def __init__(self, options: Options) -> None:
+        self.options, self.tree, self.most = options, options.tree, options.most
+        self.budget = options.budget
+        shape = self.tree.size, int(self.most.max()) + 1
+        if math.prod(shape) > _MAX_TABLE:
+            raise ValueError(f"Units times copies exceed {_MAX_TABLE:,}. Set max_copies, or solve.")
+        #: By unit and number of copies.
+        self.cost, self.value = np.zeros((2, *shape))
+        self.cost[options.unit, options.copies] = _on_grid(options.cost, self.budget, 48)
+        self.value[options.unit, options.copies] = _on_grid(options.value, -options.value.min(), 44)
+
+        #: Each unit's range of indices, with everything inside it, ends before this one.
+        self.end = np.arange(self.tree.size) + self.tree.with_descendants(np.ones(shape[0])).astype(
+            int
+        )
+        #: The units at the first level where the tree branches.
+        self.subsystems = next((lv for lv in self.tree.levels if len(lv) > 1), self.tree.levels[0])
+
+        self.evaluations, self.best_value = 0, -math.inf
+        self.best = np.zeros(shape[0], dtype=int)
+        self.history: dict[int, float] = {}
+
+    def totals(self, designs: Integers) -> tuple[Any, Any]:
+        """Return the cost and the value of one design, or of each row."""
+        cells = designs + np.arange(0, self.cost.size, self.cost.shape[1])
+        return self.cost.take(cells).sum(axis=-1), self.value.take(cells).sum(axis=-1)
+
+    def random_designs(self, count: int, rng: np.random.Generator) -> Integers:
+        """Draw affordable designs: split each module on the toss of a coin, then add copies."""
+        designs = np.zeros((count, self.tree.size), dtype=np.int32)
+        cheapest = np.isin(self.options.first, self.options.cheapest)
+        for design in designs:
+            for chance in (1, 0.5, 0.25, 0):  # of tossing the coin rather than being frugal
+                tossed = rng.random(len(design)) < chance
+                whole = (
+                    np.where(tossed, rng.random(len(design)) < 0.5, cheapest) | self.tree.is_leaf
+                )
+                design[:] = whole & (self.tree.with_ancestors(whole) == 1)
+                if self.totals(design)[0] <= self.budget:
+                    break
+            for _ in range(3):
+                units = rng.permutation(np.flatnonzero((design > 0) & (design < self.most)))
+                units = units[: rng.integers(len(units) // 2, len(units) + 1)]
+                extra = self.cost[units, design[units] + 1] - self.cost[units, design[units]]
+                design[units[self.totals(design)[0] + np.cumsum(extra) <= self.budget]] += 1
+        return designs
+
+    def record(self, design: Integers, value: float) -> None:
+        """Note an affordable design, if it is the best so far."""
+        if value > self.best_value:
+            self.best, self.best_value = design.copy(), value
+            self.history[self.evaluations] = math.exp(value)
+
+
+def _on_grid(values: Floats, size: float, bits: int) -> Floats:
+    """Round to a fine binary grid, where sums are exact and so the same on every processor."""
+    step = 2.0 ** (math.frexp(size)[1] - bits)
+    return np.round(values / step) * step
+
+
+def run_starts(
+    one_start: Callable[[Search, np.random.Generator, int, float], None],
+    system: System,
+    budget: Any,
+    seed: int | None,
+    starts: int,
+    patience: int,
+    max_evaluations: int | None,
+    leaves_only: bool,
+) -> Design:
+    """Check the arguments of a heuristic, run its starts, and return the best design of all."""
+    budgets = limits(system, budget)
+    if len(budgets) > 1 or math.isinf(budgets["cost"]):
+        raise ValueError(f"The heuristics take one finite cost limit, not {budget}. Use solve.")
+    patience, allowed = _checks.whole("patience", patience, least=1), math.inf
+    if max_evaluations is not None:
+        allowed = _checks.whole("max_evaluations", max_evaluations, least=1)
+    search, rng = Search(Options(system, budgets["cost"], leaves_only)), np.random.default_rng(seed)
+    for _ in range(_checks.whole("starts", starts, least=1)):
+        if search.evaluations < allowed:
+            one_start(search, rng, patience, allowed)
+    search.history[search.evaluations] = math.exp(search.best_value)
+    history = pd.Series(search.history, name="reliability").rename_axis("evaluations")
+    used = np.flatnonzero(search.best)
+    chosen = search.options.first[used] + search.best[used] - 1
+    return search.options.design(chosen, evaluations=search.evaluations, history=history)

@@ -1,0 +1,76 @@
+"""A forest held in arrays, and the sweeps over it that the solvers share."""
+
+from typing import Any
+
+import numpy as np
+
+from maintlib._checks import Flags, Floats, Integers
+
+
+def depth_first(names: list[Any], parents: list[int]) -> tuple[list[int], Integers]:
+    """Order the rows so that each module is followed by its parts, and renumber the parents."""
+    children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
+    for row, parent in enumerate(parents):
+        children[parent].append(row)
+    order, stack = [], children[-1][::-1]
+    while stack:
+        order.append(stack.pop())
+        stack += children[order[-1]][::-1]
+    if len(order) < len(parents):
+        row, path = min(set(range(len(parents))) - set(order)), dict[int, None]()
+        while row not in path:
+            path[row], row = None, parents[row]
+        cycle = [names[member] for member in [*path][[*path].index(row) :]]
+        raise ValueError(f"The parents form a cycle through {cycle[:10]}. A system is a tree.")
+    place = np.append(np.argsort(order), -1)
+    return order, place[np.array(parents)[order]]
+
+
+class Tree:
+    """Units in depth-first order. A parent of -1 means the top, which gets a list's last slot."""
+
+    def __init__(self, parent: Integers) -> None:
+        self.parent, self.size = parent, len(parent)
+        self.children: list[list[int]] = [[] for _ in range(self.size + 1)]
+        depth = [0] * self.size + [-1]
+        for unit, above in enumerate(parent.tolist()):
+            self.children[above].append(unit)
+            depth[unit] = depth[above] + 1
+        self.is_leaf = np.array([not below for below in self.children[:-1]])
+        by_depth = np.argsort(depth[:-1], kind="stable")
+        self.levels = np.split(by_depth, np.cumsum(np.bincount(depth[:-1]))[:-1])
+
+    def keeping(self, kept: Flags) -> "Tree":
+        """Return the tree of the kept units, each under its nearest kept ancestor."""
+        if kept.all():
+            return self
+        nearest = np.append(np.cumsum(kept) - 1, -1)
+        for level in self.levels:
+            dropped = level[~kept[level]]
+            nearest[dropped] = nearest[self.parent[dropped]]
+        return Tree(nearest[self.parent[kept]])
+
+    def with_ancestors(self, values: Any) -> Floats:
+        """Add to each unit's value those of the modules that contain it."""
+        totals = np.array(values, dtype=float)
+        for level in self.levels[1:]:
+            totals[level] += totals[self.parent[level]]
+        return totals
+
+    def with_descendants(self, values: Any) -> Floats:
+        """Add to each unit's value those of everything inside it."""
+        totals = np.array(values, dtype=float)
+        for level in reversed(self.levels[1:]):
+            np.add.at(totals, self.parent[level], totals[level])
+        return totals
+
+    def best_cut(self, own: Floats) -> tuple[Flags, Floats]:
+        """Choose the units that cover every part once with the greatest total of `own`.
+
+        Also return the best total of each unit's children.
+        """
+        split = np.where(self.is_leaf, -np.inf, 0)
+        for level in reversed(self.levels[1:]):
+            np.add.at(split, self.parent[level], np.maximum(own[level], split[level]))
+        whole = own >= split
+        return whole & (self.with_ancestors(whole) == 1), split
