@@ -6,6 +6,7 @@ parts:
       - file: notebooks/markov
       - file: notebooks/replacement
       - file: notebooks/scoring
+      - file: notebooks/redundancy
   - caption: Reference
     chapters:
       - file: book/scorecard

@@ -4,6 +4,7 @@ import pytest
 
 from maintlib import notebook, plots
 from maintlib.markov import MarkovChain
+from maintlib.redundancy import System
 
 
 def test_table_formats_each_kind_of_cell():
@@ -24,6 +25,14 @@ def test_a_diagram_labels_every_transition_and_leaves_names_as_text():
     assert figure._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(ValueError, match="limit is 8"):
         plots.transition_diagram(MarkovChain(np.eye(9)))
+
+
+def test_a_block_diagram_has_a_block_for_each_copy():
+    system = System([(f"${i}", None, 0.5, 1, 1) for i in range(9)])
+    design = system.evaluate({f"${i}": i + 1 for i in range(9)})
+    labels = [text.get_text() for text in plots.block_diagram(system, design).axes[0].texts]
+    assert labels[:3] == ["$0", "$1", "$1"]
+    assert (len(labels), labels[-1]) == (15 + 4, "9 × $8")
 
 
 def test_curves_draw_the_data_given():

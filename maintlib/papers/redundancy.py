@@ -111,14 +111,17 @@ def repeated(units: Sequence[Sequence[Any]], times: int) -> System:
     )
 
 
-def reconstructed_problems() -> dict[tuple[int, int, int], tuple[System, int]]:
+def reconstructed_problems(
+    three_levels: Sequence[Sequence[Any]] = INPUTS["units"],
+) -> dict[tuple[int, int, int], tuple[System, int]]:
     """Return 80 problems in the pattern of Table 5, keyed by levels, subsystems and budget.
 
-    The budgets and the four-level system are assumed, not the authors'.
+    The budgets and the four-level system are assumed, not the authors'. `three_levels` is the
+    system that the first 40 repeat.
     """
     problems = {}
     for levels, units, modules, per_copy in [
-        (3, INPUTS["units"], 3, 250),
+        (3, three_levels, 3, 250),
         (4, ASSUMED_FOUR_LEVELS, 2, 550),
     ]:
         for n in (12, 18, 24, 30):
@@ -128,17 +131,25 @@ def reconstructed_problems() -> dict[tuple[int, int, int], tuple[System, int]]:
     return problems
 
 
-def _table_2_claims() -> Iterator[Claim]:
-    system, section = System(TABLE_1), "Table 2, move by move"
+def _table_2() -> tuple[list[str], np.ndarray, np.ndarray]:
+    """Return the moves of Table 2, with our costs and unpenalised reliabilities."""
+    system = System(TABLE_1)
     start, moves = system.evaluate(TABLE_2_DESIGN), neighbours(system, TABLE_2_DESIGN)
-    cost, exact = (
-        np.append(start.cost, moves["cost"]),
-        np.append(start.reliability, moves["reliability"]),
-    )
-    printed = _cells(_TABLE_2, 2)
-    over = cost > TABLE_2_LIMIT
-    slope, intercept = np.polyfit(cost[over], exact[over] - printed[over, 1].astype(float), 1)
-    for row, move in enumerate(["current design", *moves["move"]]):
+    cost, exact = (np.append(getattr(start, key), moves[key]) for key in ("cost", "reliability"))
+    return ["current design", *moves["move"]], cost, exact
+
+
+def printed_penalties() -> pd.Series:
+    """Return how far Table 2 scores each unaffordable design below its reliability, by cost."""
+    _, cost, exact = _table_2()
+    return pd.Series(exact - _cells(_TABLE_2, 2)[:, 1].astype(float), cost)[cost > TABLE_2_LIMIT]
+
+
+def _table_2_claims() -> Iterator[Claim]:
+    (moves, cost, exact), penalties = _table_2(), printed_penalties()
+    printed, over, section = _cells(_TABLE_2, 2), cost > TABLE_2_LIMIT, "Table 2, move by move"
+    slope, intercept = np.polyfit(penalties.index, penalties, 1)
+    for row, move in enumerate(moves):
         name = f"row {row + 1} ({move})"
         yield Claim("Table 2", f"{name}, cost", printed[row, 0], cost[row], section)
         where = "Table 2, with a fitted penalty" if over[row] else "Table 2"
@@ -159,10 +170,10 @@ def _table_4_claims() -> Iterator[Claim]:
     for budget, row in zip(INPUTS["budgets"], _cells(_TABLE_4, 4), strict=True):
         parts, modules = (solve(system, budget, leaves_only) for leaves_only in (True, False))
         wins += modules.reliability > parts.reliability + 1e-12
-        for name, design, cost, reliability in [
-            ("parts only", parts, *row[:2]),
-            ("multi-level", modules, *row[2:]),
-        ]:
+        kinds = {"parts only": parts, "multi-level": modules}
+        for (name, design), (cost, reliability) in zip(
+            kinds.items(), row.reshape(2, 2), strict=True
+        ):
             what = f"budget {budget}, {name}"
             yield Claim("Table 4", f"{what}, reliability", reliability, design.reliability, section)
             cause = "A dearer design is exactly as reliable. We report the cheapest."
@@ -216,11 +227,11 @@ def _audit() -> list[Claim]:
 def _conclude() -> str:
     exact = [c for c in PAPER.claims if c.where == "Table 4" and c.what.endswith("reliability")]
     return (
-        f"Of the {len(exact)} reliabilities in Table 4, {sum(c.verdict == 'matches' for c in exact)} "
-        "are proven optima, so duplicating whole modules does pay. The worked example has the right "
-        "moves, but its penalties come from another cost limit than it states. The contest of tabu "
-        "search against a GA cannot be recomputed, because its problems are not published; we "
-        "reconstruct it, and hold both methods to the optimum."
+        f"In Table 4, {sum(c.verdict == 'matches' for c in exact)} of the {len(exact)} "
+        "reliabilities are proven optima, so duplicating whole modules does pay. The worked "
+        "example has the right moves, but its penalties come from another cost limit than it "
+        "states. The contest between tabu search and a GA cannot be recomputed, since neither its "
+        "problems nor its GA are published. In our reconstruction the winner depends on the GA."
     )
 
 

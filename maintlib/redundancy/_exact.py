@@ -7,11 +7,12 @@ price that rules out almost every option, and fronts over the rest finish the jo
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from maintlib._checks import Floats, Integers
-from maintlib.redundancy._fronts import Builder, Front
+from maintlib.redundancy._fronts import Builder, Front, unpack
 from maintlib.redundancy._options import TIE, Options
 
 Point = tuple[float, float]  # a design's cost and value
@@ -21,9 +22,9 @@ def within_budget(options: Options) -> Integers:
     """Return the options of the most reliable affordable design, and the cheapest among ties."""
     price, (cost, value), _ = _bracket(options, lambda cost, _: cost > options.budget)
 
-    def choose(front: Front) -> tuple[int, float]:
-        index = int(np.argmax(front.value >= front.value[-1] * (1 + TIE)))
-        return index, front.loss[index] + price * unspent(front.cost[index])
+    def choose(front: Front) -> tuple[Any, float]:
+        cost, _, loss, recipe = next(d for d in front if d[1] >= front[-1][1] * (1 + TIE))
+        return recipe, loss + price * unspent(cost)
 
     def unspent(cost: float) -> float:
         return options.budget - cost if price else 0.0
@@ -37,21 +38,19 @@ def reaching(options: Options, target: float) -> Integers:
     price, _, (cost, value) = _bracket(options, lambda _, value: value >= target)
     if value < target:
         raise ValueError(f"No design reaches that reliability: the best has {np.exp(value):.12g}.")
+    options.budget = cost * (1 + TIE)
     if not price:  # the cheapest design is good enough, or nothing is more reliable
-        options.budget = cost * (1 + TIE)
         return within_budget(options)
 
-    def choose(front: Front) -> tuple[int, float]:
-        index = int(np.argmax(front.value >= target))
-        surplus = front.value[index] - target
-        return index, front.loss[index] + surplus if surplus >= 0 else np.inf
+    def choose(front: Front) -> tuple[Any, float]:
+        _, value, loss, recipe = next((d for d in front if d[1] >= target), front[-1])
+        return recipe, loss + value - target if value >= target else np.inf
 
-    options.budget = cost * (1 + TIE)
     return _close_gap(options, price, value - target, price * cost - value, choose)
 
 
-def whole_front(options: Options) -> tuple[Front, Integers]:
-    """Return every efficient design within the budget, and the options that they share."""
+def whole_front(options: Options) -> Front:
+    """Return every efficient design within the budget."""
     everything = np.ones(len(options.cost), dtype=bool)
     return Builder(options, 0).system(everything, 0 * options.cost, np.zeros(options.tree.size))
 
@@ -95,7 +94,7 @@ def _close_gap(
     price: float,
     known_gap: float,
     size: float,
-    choose: Callable[[Front], tuple[int, float]],
+    choose: Callable[[Front], tuple[Any, float]],
 ) -> Integers:
     """Search ever wider gaps, until the best design found falls short by no more than the gap."""
     loss, split_loss, reach_loss = _losses(options, price)
@@ -103,9 +102,9 @@ def _close_gap(
     gap = known_gap / (1 + options.tree.size / 30)
     while True:
         builder = Builder(options, gap + slack)
-        front, shared = builder.system(forced_loss <= gap + slack, loss, split_loss)
-        index, shortfall = choose(front)
+        front = builder.system(forced_loss <= gap + slack, loss, split_loss)
+        recipe, shortfall = choose(front)
         if shortfall <= gap + slack / 2 or gap >= known_gap:
-            return np.concatenate([shared, *front.trace(np.array([index]))])
+            return unpack(recipe)
         known_gap = min(known_gap, shortfall)
         gap = min(known_gap, 4 * gap)

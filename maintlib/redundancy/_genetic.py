@@ -70,29 +70,31 @@ def _cross(search: Search, designs: Integers, rng: np.random.Generator) -> Integ
     tops = search.subsystems
     mates = designs[rng.permutation(len(designs))]
     from_mate = rng.random((len(designs), len(tops))) < 0.5
-    # A design that uses a module above the subsystems has no subsystems to swap.
-    from_mate[designs[:, : tops[0]].any(axis=1) | mates[:, : tops[0]].any(axis=1)] = False
-    widths = np.diff([0, *tops[1:], search.tree.size])
-    return np.where(from_mate.repeat(widths, axis=1), mates, designs)
+    if tops[0]:  # a design that uses a module above the subsystems has none to swap
+        from_mate[(designs + mates)[:, : tops[0]].any(axis=1)] = False
+    return designs + from_mate[:, search.owner] * (mates - designs)
 
 
 def _mutate(search: Search, designs: Integers, rng: np.random.Generator) -> None:
     """Perhaps add a copy, perhaps remove one, and perhaps split or merge a module."""
     count, rows = len(designs), np.arange(len(designs))
-    used = np.flatnonzero(designs)
+    used = np.flatnonzero(designs > 0)
     bounds = np.searchsorted(used, np.arange(count + 1) * search.tree.size)
-    picks = bounds[:-1] + (rng.random((3, count)) * np.diff(bounds)).astype(int)
+    picks = bounds[:-1] + (rng.random((3, count)) * (bounds[1:] - bounds[:-1])).astype(int)
     gaining, losing, restructured = used[picks] % search.tree.size
     chances = rng.random((5, count))
-    designs[rows, gaining] += (chances[0] < 0.5) & (designs[rows, gaining] < search.most[gaining])
+    designs[rows, gaining] += chances[0] < 0.5
     designs[rows, losing] -= (chances[1] < 0.5) & (designs[rows, losing] > 1)
 
-    for row in np.flatnonzero(chances[2] < _RESTRUCTURED).tolist():
-        unit, design = restructured[row], designs[row]
-        parent, children = search.tree.parent[unit], search.tree.children[unit]
-        copies = max(1, design[unit] + int(3 * chances[3, row]) - 1)
-        if children and (parent < 0 or chances[4, row] < 0.5):
-            design[unit], design[children] = 0, np.minimum(copies, search.most[children])
-        elif parent >= 0:
-            design[parent : search.end[parent]] = 0
-            design[parent] = min(copies, search.most[parent])
+    parents = search.tree.parent[restructured]
+    splits = ~search.tree.is_leaf[restructured] & ((parents < 0) | (chances[3] < 0.5))
+    modules = np.where(splits, restructured, parents)
+    copies = np.maximum(designs[rows, restructured] + (3 * chances[4]).astype(int) - 1, 1)
+    plans = np.array([rows, modules, search.end[modules], splits, copies])
+    for row, module, end, split, k in plans.T[
+        (chances[2] < _RESTRUCTURED) & (modules >= 0)
+    ].tolist():
+        designs[row, module:end] = 0
+        for unit in search.tree.children[module] if split else [module]:
+            designs[row, unit] = k
+    np.minimum(designs, search.most, out=designs)

@@ -56,9 +56,8 @@ class Options:
     def best(self, scores: Floats) -> Integers:
         """Return the options of a design with the greatest total score, whatever it costs."""
         own = np.maximum.reduceat(scores, self.first)
-        chosen = np.flatnonzero((scores == own[self.unit]) & self.tree.best_cut(own)[0][self.unit])
-        units = self.unit[chosen]
-        return chosen[np.concatenate([[True], units[1:] != units[:-1]])]
+        (at_best,) = (scores == own[self.unit]).nonzero()
+        return at_best[at_best.searchsorted(self.first[self.tree.best_cut(own)[0]])]
 
     def design(self, chosen: Integers, **search: Any) -> Design:
         """Return the design made of the chosen options."""

@@ -35,6 +35,8 @@ class Search:
         )
         #: The units at the first level where the tree branches.
         self.subsystems = next((lv for lv in self.tree.levels if len(lv) > 1), self.tree.levels[0])
+        #: Each unit's place in that list; -1 for a module above them.
+        self.owner = np.searchsorted(self.subsystems, np.arange(self.tree.size), side="right") - 1
 
         self.evaluations, self.best_value = 0, -math.inf
         self.best = np.zeros(shape[0], dtype=int)
@@ -47,7 +49,7 @@ class Search:
 
     def random_designs(self, count: int, rng: np.random.Generator) -> Integers:
         """Draw affordable designs: split each module on the toss of a coin, then add copies."""
-        designs = np.zeros((count, self.tree.size), dtype=np.int32)
+        designs = np.zeros((count, self.tree.size), dtype=int)
         cheapest = np.isin(self.options.first, self.options.cheapest)
         for design in designs:
             for chance in (1, 0.5, 0.25, 0):  # of tossing the coin rather than being frugal

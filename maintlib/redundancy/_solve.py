@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from maintlib import _checks
 from maintlib.redundancy import _binary, _exact
+from maintlib.redundancy._fronts import unpack
 from maintlib.redundancy._options import Options, limits
 from maintlib.redundancy._system import Design, System
 
@@ -60,13 +60,12 @@ def frontier(system: System, budget: float = math.inf, leaves_only: bool = False
     """
     cost = _checks.number("budget", budget, infinite=True)
     options = Options(system, limits(system, cost)["cost"], leaves_only)
-    front, shared = _exact.whole_front(options)
-    if len(front.cost) * options.tree.size > _MAX_FRONTIER:
+    front = _exact.whole_front(options)
+    if len(front) * options.tree.size > _MAX_FRONTIER:
         raise ValueError(
-            f"The frontier has {len(front.cost):,} designs of {options.tree.size:,} units, beyond "
+            f"The frontier has {len(front):,} designs of {options.tree.size:,} units, beyond "
             f"the limit of {_MAX_FRONTIER:,} entries. Lower the budget, or call solve for a few."
         )
-    traced = front.trace(np.arange(len(front.cost)))
-    designs = [options.design(np.concatenate([shared, chosen])) for chosen in traced]
+    designs = [options.design(unpack(recipe)) for *_, recipe in front]
     columns = ["cost", "reliability", "log_reliability", "copies"]
     return pd.DataFrame({name: [getattr(design, name) for design in designs] for name in columns})

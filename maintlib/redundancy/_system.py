@@ -106,14 +106,14 @@ class System:
         """The table of units, each module before its parts, with empty reliabilities filled in."""
         return self._table.set_index("unit")
 
-    def evaluate(self, copies: Mapping[Hashable, int]) -> Design:
+    def evaluate(self, copies: Mapping[Any, int]) -> Design:
         """Return the cost and reliability of a design, after checking that it is complete."""
         return self._design(self._counts(copies))
 
     def __repr__(self) -> str:
         return f"System of {len(self._names)} units, {self._tree.is_leaf.sum()} of them parts"
 
-    def _counts(self, copies: Mapping[Hashable, int]) -> Integers:
+    def _counts(self, copies: Mapping[Any, int]) -> Integers:
         counts, rows = np.zeros(len(self._names), int), {n: i for i, n in enumerate(self._names)}
         for name, count in copies.items():
             if name not in rows:
@@ -122,7 +122,7 @@ class System:
             most = self._cap[row] if self._for_sale[row] else 0
             counts[row] = _checks.whole(f"The copies of {name!r}", count, most=most)
         covers = self._tree.with_ancestors(counts > 0)
-        for row in np.flatnonzero(self._tree.is_leaf & (covers != 1)):
+        for row in np.flatnonzero(self._tree.is_leaf & (covers != 1)).tolist():
             raise ValueError(
                 f"Part {self._names[row]!r} is provided {covers[row]:g} times. Use either the "
                 "part or exactly one of the modules that contain it."

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -54,8 +54,8 @@ def tabu_search(
     return run_starts(_start, system, budget, seed, starts, patience, max_evaluations, leaves_only)
 
 
-def neighbours(system: System, copies: Mapping[Hashable, int]) -> pd.DataFrame:
-    """List the designs one move away, with their ``move``, ``copies``, ``cost`` and ``reliability``.
+def neighbours(system: System, copies: Mapping[Any, int]) -> pd.DataFrame:
+    """List the designs one move away: their ``move``, ``copies``, ``cost`` and ``reliability``.
 
     A move adds or removes one copy, splits a module into equal numbers of its children, or
     merges them back. A split or merge makes at most as many copies as there were.
@@ -137,7 +137,7 @@ def _start(search: Search, rng: np.random.Generator, patience: int, allowed: flo
     search.record(first, here.value)
     # The log reliabilities behind R_all and R_feas in the paper's equation 1.
     best_of_all = best_feasible = here.value
-    owners = np.searchsorted(search.subsystems, np.arange(len(first)), side="right") - 1
+    owners = search.owner.tolist()
     spans = [slice(top, search.end[top]) for top in search.subsystems[owners]]
 
     def state(design: list[int], cell: int) -> tuple[int, ...]:

@@ -1,7 +1,10 @@
 """What the chapters and the papers' verdicts say in words."""
 
+import pytest
+
 from maintlib import papers
 from maintlib.markov import MarkovChain
+from maintlib.redundancy import System, solve
 
 
 def with_verdict(paper, verdict):
@@ -51,3 +54,32 @@ def test_scoring():
         for f, j in zip(inputs["floors"], inputs["jobs"][4], strict=True)
     ]
     assert least == [17, 7, 6, 8, 4, 3]
+
+
+def test_redundancy():
+    paper = papers.redundancy.PAPER
+    differing = {c.what: c.computed for c in paper.claims if c.verdict == "differs"}
+    assert differing == pytest.approx(
+        {
+            "reliability of the whole system": 0.72675 * 0.765,
+            "cost limit behind the penalties": 100,
+            "budget 230, parts only, cost": 209,
+            "budget 260, multi-level, cost": 257,
+            "budget 300, parts only, cost": 294,
+            "budget 310, parts only, cost": 294,
+            "test problems": 80,
+            "wins of tabu search": 75,
+        },
+        rel=1e-5,
+    )
+    assert paper.tally["rounding"] == 0
+    # The dearer designs that the paper prints really are ties.
+    system = System(papers.redundancy.INPUTS["units"])
+    for printed_cost, budget, copies in [
+        (212, 230, [2, 2, 2, 2, 2, 3, 2]),
+        (296, 300, [2, 2, 2, 2, 3, 2, 3]),
+    ]:
+        parts = ["111", "112", "113", "121", "122", "131", "132"]
+        design = system.evaluate(dict(zip(parts, copies, strict=True)))
+        best = solve(system, budget, leaves_only=True)
+        assert (design.cost, design.reliability) == (printed_cost, pytest.approx(best.reliability))
