@@ -1,0 +1,105 @@
+"""Annealing of the head counts alone, with penalties that adapt."""
+
+import math
+
+import numpy as np
+
+from maintlib._checks import Floats
+from maintlib.workforce._hours import shortest_hours
+from maintlib.workforce._model import PENALTY, TOLERANCE, Model, Outcome
+from maintlib.workforce._problem import Problem
+
+_TRIALS = 8  # for each period of each chain, at each step; the first changes nothing
+_MOST_CHANGES = 4
+_HOT, _COLD = 0.08, 0.006  # temperatures, as shares of what a typical move does to the goals
+
+
+class Annealing:
+    """Several chains, each of which tries a few moves in every period at once.
+
+    Periods affect each other only weakly, through the mix of skills and the stock. So each can
+    choose among its own trials, and one batch of evaluations advances them all. The staff is
+    indexed [preventive or breakdown, section, category, machine, period, chain].
+    """
+
+    def __init__(self, problem: Problem, chains: int, rng: np.random.Generator) -> None:
+        self.problem, self.model, self.rng = problem, Model(problem), rng
+        self.batch = (problem.shape[3], chains, _TRIALS)
+        fewest, most = problem["preventive_workers"].astype(int)
+        x = rng.integers(fewest, most, (*problem.shape, chains), endpoint=True)
+        self.staff = np.array([x, self._cover(x)], dtype=float)
+        self.best, self._best_rank = self.staff[..., 0], (math.inf, 0.0)
+        self.history: dict[int, float] = {}
+        self._typical_move = 0.0
+        self._penalties = np.ones(1)  # by [constraint, period, chain], once their number is known
+
+    def step(self, done: float) -> None:
+        """Move every period of every chain, with the share `done` of the search behind us."""
+        trials = self._trials()
+        plans = self._one_period_changed(trials)
+        x, y = plans
+        outcome = self.model.outcome(x, y, *shortest_hours(self.model, x, y))
+        violations = outcome.violations
+        self._record(plans, outcome, violations)
+
+        progress = outcome.progress.reshape(-1, *self.batch)
+        violations = violations.reshape(*violations.shape[:2], *self.batch)
+        if not self._typical_move:
+            self._typical_move = abs(progress - progress[..., :1]).sum(axis=0).mean() or 1e-3
+        # A constraint's price rises while it is broken more often than we allow, and falls if not.
+        broken, allowed = violations[:, :, 0, :, 0] > TOLERANCE, 0.5 * (1 - done)
+        self._penalties = (self._penalties * np.exp(0.05 * (broken - allowed))).clip(1e-2, 1e6)
+
+        # Early on, a goal whose membership is stuck at 0 still shows the way up.
+        merit = (progress.clip(0, 1) + 0.3 * (1 - done) * np.minimum(progress, 0)).sum(axis=0)
+        merit -= np.einsum("ktc,ktpcm->pcm", self._penalties, violations)
+        # Adding Gumbel noise picks each trial with probability proportional to exp(merit / T).
+        temperature = self._typical_move * _HOT * (_COLD / _HOT) ** done
+        choice = (merit + temperature * self.rng.gumbel(size=self.batch)).argmax(axis=-1)
+        chosen = np.take_along_axis(trials, choice[None, None, ..., None], axis=-1)
+        self.staff = chosen.reshape(self.staff.shape)
+
+    def _cover(self, x: np.ndarray) -> Floats:
+        """Return the fewest breakdown workers that equation 32 allows."""
+        needed = np.ceil(self.problem["breakdown_ratio"] * x - 1e-9)
+        return needed.clip(*self.problem["breakdown_workers"])
+
+    def _trials(self) -> Floats:
+        """Return each period's staff after a few changes, by [kind, cell, period, chain, trial]."""
+        rng, count = self.rng, math.prod(self.batch)
+        trials = self.staff.repeat(_TRIALS, axis=-1).reshape(2, -1, count)
+        x, y = trials
+        changes = rng.integers(1, _MOST_CHANGES + 1, count) * (np.arange(count) % _TRIALS > 0)
+        sign = rng.choice([-1, 1], count)
+        for turn in range(_MOST_CHANGES):
+            sign = -sign  # hiring and releasing alternate, which keeps a move near the budget
+            active = np.flatnonzero(changes > turn)
+            cells, draw = (rng.integers(len(x), size=len(active)), active), rng.random(len(active))
+            preventive = draw < 0.6
+            size = np.where(draw < 0.15, 2, preventive)  # a pair shares one breakdown worker
+            new_x = (x[cells] + sign[active] * size).clip(*self.problem["preventive_workers"])
+            # Breakdown staff who were there only as cover follow the preventive staff down.
+            follows = preventive & (y[cells] == self._cover(x[cells]))
+            wanted_y = np.where(follows, 0, y[cells] + sign[active] * ~preventive)
+            x[cells] = new_x
+            y[cells] = wanted_y.clip(self._cover(new_x), self.problem["breakdown_workers"][1])
+        return trials.reshape(2, -1, *self.batch)
+
+    def _one_period_changed(self, trials: Floats) -> Floats:
+        """Return a whole plan for each trial, with the other periods as they stand."""
+        periods, chains, _ = self.batch
+        plans = np.empty((*trials.shape[:3], *self.batch))
+        plans[:] = self.staff.reshape(2, -1, periods, 1, chains, 1)
+        plans[:, :, range(periods), range(periods)] = trials
+        return plans.reshape(*self.staff.shape[:-1], -1)
+
+    def _record(self, plans: Floats, outcome: Outcome, violations: Floats) -> None:
+        """Keep the least infeasible plan so far, and among feasible ones the best."""
+        # Rounding stops the last bit, which differs between processors, from deciding a tie.
+        total, loss = violations.sum(axis=(0, 1)).round(10), (4 - outcome.score).round(10)
+        total[total <= TOLERANCE] = 0
+        index = np.lexsort([loss, total])[0]
+        if (total[index], loss[index]) < self._best_rank:
+            self.best, self._best_rank = plans[..., index].copy(), (total[index], loss[index])
+        evaluations = (len(self.history) + 1) * len(total)
+        self.history[evaluations] = self._best_rank[1] + PENALTY * self._best_rank[0]
