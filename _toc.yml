@@ -7,6 +7,7 @@ parts:
       - file: notebooks/replacement
       - file: notebooks/scoring
       - file: notebooks/redundancy
+      - file: notebooks/workforce
   - caption: Reference
     chapters:
       - file: book/scorecard

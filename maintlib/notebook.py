@@ -74,7 +74,7 @@ def state_inputs(published: Mapping[str, Any], namespace: Mapping[str, Any]) -> 
             "column still audit the paper's own, and the commentary was written for those."
         )
     else:
-        say("*This run uses the paper's inputs.*")
+        say("*In this run, each parameter that the paper gives has the paper's value.*")
 
 
 def _cell(value: Any, digits: int) -> str:

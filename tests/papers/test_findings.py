@@ -5,6 +5,7 @@ import pytest
 from maintlib import papers
 from maintlib.markov import MarkovChain
 from maintlib.redundancy import System, solve
+from maintlib.workforce import evaluate
 
 
 def with_verdict(paper, verdict):
@@ -83,3 +84,14 @@ def test_redundancy():
         design = system.evaluate(dict(zip(parts, copies, strict=True)))
         best = solve(system, budget, leaves_only=True)
         assert (design.cost, design.reliability) == (printed_cost, pytest.approx(best.reliability))
+
+
+def test_workforce():
+    paper = papers.workforce.PAPER
+    monthly = [claim for claim in paper.claims if claim.where == "Text on Table 5"]
+    assert max(abs(claim.computed - float(claim.printed)) for claim in monthly) < 1
+    others = [c for c in paper.claims if c.verdict == "differs" and c not in monthly]
+    assert [claim.shown for claim in others] == ["2385.932", "37", "6", "no", "28.5"]
+    assert paper.tally["not recomputable"] == 5
+    halved = papers.workforce.reconstructed_problem().replace(runs_per_period=365 / 2)
+    assert "system reliability" in evaluate(halved, papers.workforce.printed_plan()).violated
