@@ -1,0 +1,135 @@
+"""Find the header in a text file, a workbook or a DataFrame, and return the cells under it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from maintlib.tables import _excel, _text
+
+MAX_ROWS = 3_000_000
+_HEADER_WITHIN = 100
+_Fit = Callable[[list[str]], float]  # how much of what is needed a row names, from 0 to 1
+
+
+@dataclass
+class Grid:
+    """Raw cells, indexed by the row numbers that a spreadsheet would show."""
+
+    header: list[str]
+    cells: pd.DataFrame
+    delimiter: str | None = None
+    code_page: str | None = None
+
+
+def tidy(cell: Any) -> str:
+    """Return a cell as text, with no padding and no invisible characters."""
+    if not isinstance(cell, str):
+        whole = isinstance(cell, float) and cell.is_integer()
+        return "" if pd.isna(cell) else str(int(cell) if whole else cell)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell).replace("\xa0", " "))
+    return cell.strip()
+
+
+def load(source: Any, fit: _Fit, sheet: Any, encoding: str | None, delimiter: str | None) -> Grid:
+    """Return the grid under the row that best fits as a header."""
+    if isinstance(source, pd.DataFrame):
+        _check_size(*source.shape)
+        named_index = any(name is not None and name not in source for name in source.index.names)
+        frame = source.reset_index() if named_index else source
+        cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
+        return Grid([tidy(name) for name in frame.columns], cells)
+    data = _text.read_bytes(Path(source))
+    if data.startswith(b"PK\x03\x04"):
+        return _from_workbook(data, fit, sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("This is an old or password-protected workbook. Save it as plain xlsx.")
+    text, code_page = _text.decode(data, encoding)
+    grid = _from_text(text, fit, delimiter)
+    grid.code_page = code_page
+    return grid
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or rows * columns > _excel.MAX_CELLS:
+        raise ValueError(
+            f"{rows:,} rows of {columns:,} columns exceed the limit of {MAX_ROWS:,} rows or "
+            f"{_excel.MAX_CELLS:,} cells."
+        )
+
+
+def _best_header(rows: Iterable[Iterable[Any]], fit: _Fit) -> tuple[float, int, list[str]]:
+    """Return the fit, the row number and the names of the likeliest header."""
+    named = [[tidy(cell) for cell in row] for row in islice(rows, _HEADER_WITHIN)]
+    scored = [(fit(names), number, names) for number, names in enumerate(named, start=1)]
+    # If nothing fits at all, the fullest row is the one to quote in the error.
+    return max(scored, key=lambda s: (s[0], s[0] or sum(map(bool, s[2]))), default=(0, 0, []))
+
+
+def _from_workbook(data: bytes, fit: _Fit, sheet: Any) -> Grid:
+    sheets = _excel.read_sheets(data, sheet)
+    found = {
+        name: _best_header(cells.itertuples(index=False), fit) for name, cells in sheets.items()
+    }
+    if len(fitting := [name for name in found if found[name][0] >= 1]) > 1:
+        raise ValueError(f"The sheets {fitting} all have the columns needed. Choose with sheet=.")
+    name = max(found, key=lambda name: found[name][0])
+    _, row, header = found[name]
+    return Grid(header, sheets[name].iloc[row:].rename(index=lambda position: position + 1))
+
+
+def _from_text(text: str, fit: _Fit, delimiter: str | None) -> Grid:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    _check_size(text.count("\n"), 1)
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        delimiter = delimiter or declared[1]
+    if delimiter is not None and len(delimiter) != 1:
+        raise ValueError(f"delimiter must be one character, not {delimiter!r}.")
+    lines = text.split("\n")
+    top = [line + "\n" for line in lines[: 2 * _HEADER_WITHIN]]
+
+    def records(mark: str) -> Iterator[list[str]]:
+        return csv.reader(top, delimiter=mark, skipinitialspace=True)
+
+    try:
+        found = {mark: _best_header(records(mark), fit) for mark in delimiter or ",;\t|"}
+        mark = max(found, key=lambda mark: (found[mark][0], len(found[mark][2])))
+        score, row, header = found[mark]
+        if score < 1:
+            return Grid(header, pd.DataFrame())
+        width = max(len(header), 1 + max(line.count(mark) for line in lines))
+        _check_size(len(lines), width)
+        cells = pd.read_csv(
+            io.StringIO(text),
+            sep=mark,
+            names=range(width),
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except (csv.Error, pd.errors.ParserError) as error:
+        raise ValueError(
+            f"A quotation mark is probably left open ({str(error).strip()})."
+        ) from None
+    cells.index += 1
+    if '"' in text:
+        _check_no_swallowed_rows(cells.iloc[row:], mark, len(header))
+    return Grid(header, cells.iloc[row:], mark)
+
+
+def _check_no_swallowed_rows(cells: pd.DataFrame, mark: str, width: int) -> None:
+    """Two stray quotation marks, such as ditto marks, hide the rows between them in one cell."""
+    for _, column in cells.items():
+        for row, cell in column[["\n" in cell for cell in column]].items():
+            if cell.count(mark) == (width - 1) * cell.count("\n"):
+                raise ValueError(f"In row {row}, a stray quotation mark swallows the next rows.")
