@@ -46,7 +46,7 @@ def test_outputs_are_whole_and_clean(path):
 def test_a_chapter_has_one_parameters_cell_and_three_solutions(path):
     tags = [tag for cell in code_cells(path) for tag in cell.metadata.get("tags", [])]
     assert tags.count("parameters") == 1
-    assert tags.count("solution") >= 3
+    assert tags.count("solution") >= 3 or path.stem == "your_data"
 
 
 def test_one_changed_number_in_a_table_fails_nbval(tmp_path):

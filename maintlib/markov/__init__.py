@@ -1,6 +1,7 @@
 """Discrete-time Markov chains for the condition and reliability of a machine."""
 
 from maintlib.markov._chain import MarkovChain
+from maintlib.markov._log import read_downtime_log
 from maintlib.markov._uncertainty import Bootstrap
 
-__all__ = ["Bootstrap", "MarkovChain"]
+__all__ = ["Bootstrap", "MarkovChain", "read_downtime_log"]

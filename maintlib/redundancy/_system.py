@@ -16,6 +16,17 @@ COLUMNS = ["unit", "parent", "reliability", "price", "lambda"]
 _MAX_UNITS = 200_000
 
 
+class UnitError(ValueError):
+    """A wrong entry, with its place, so that the reader of a file can name the row."""
+
+    def __init__(self, unit: Hashable, column: str, message: str) -> None:
+        super().__init__(unit, column, message)
+        self.unit, self.column = unit, column
+
+    def __str__(self) -> str:
+        return str(self.args[-1])
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """The units to use, and how many parallel copies of each.
@@ -158,9 +169,11 @@ class System:
     def _require(self, column: str, valid: Flags, wanted: str) -> None:
         for row in np.flatnonzero(~valid):
             value = self._table[column].iloc[row]
-            raise ValueError(
+            raise UnitError(
+                self._names[row],
+                column,
                 f"The {column} of unit {self._names[row]!r} must be {wanted}, "
-                f"not {'empty' if pd.isna(value) else value}."
+                f"not {'empty' if pd.isna(value) else value}.",
             )
 
     def _fill_modules(self, reliability: Floats) -> Floats:
@@ -201,7 +214,9 @@ def _parent_rows(names: list[Any], parents: list[Any]) -> list[int]:
             raise ValueError(f"The name {name!r} is repeated. Give each unit its own.")
     for name, parent in zip(names, parents, strict=True):
         if not (pd.isna(parent) or parent == "" or parent in rows):
-            raise ValueError(
-                f"Unit {name!r} has the unknown parent {parent!r}. Leave it empty at the top."
+            raise UnitError(
+                name,
+                "parent",
+                f"Unit {name!r} has the unknown parent {parent!r}. Leave it empty at the top.",
             )
     return [rows.get(parent, -1) for parent in parents]

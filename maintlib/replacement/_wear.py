@@ -1,7 +1,7 @@
 """Wear that grows as a gamma process, and the lifetime that it implies."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,6 +12,8 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 
 from maintlib import _checks
+from maintlib._checks import Floats
+from maintlib.replacement import _likelihood
 from maintlib.replacement._lifetime import Lifetime
 
 _MAX_DRAWS = 20_000_000
@@ -45,6 +47,31 @@ class GammaWear:
     def __post_init__(self) -> None:
         for name in ("mean_rate", "variance_rate", "threshold"):
             _checks.number(name, getattr(self, name), positive=True)
+
+    @staticmethod
+    def fit(
+        readings: Any, threshold: float, *, resolution: float = 0.0, from_new: bool = True
+    ) -> "FittedWear":
+        """Estimate the two rates by maximum likelihood, taking all units to be alike.
+
+        Parameters
+        ----------
+        readings : pandas.DataFrame
+            The columns ``unit``, ``time`` and ``wear``, as `read_inspections` returns them.
+        threshold : float
+            The wear at which a part fails.
+        resolution : float
+            The gauge's smallest step. Without it, a reading that stays level or falls is an
+            error. With it, readings count as rounded, and a fall of up to one step as no gain.
+        from_new : bool
+            Take each unit with no reading at time 0 to have had no wear then. If false, only
+            the gains between its readings count.
+        """
+        resolution = _checks.number("resolution", resolution)
+        rates, covariance = _likelihood.estimate(
+            *_likelihood.gains(readings, resolution, from_new), resolution
+        )
+        return FittedWear(float(rates[0]), float(rates[1]), threshold, covariance)
 
     @property
     def shape_rate(self) -> float:
@@ -124,3 +151,33 @@ class GammaWear:
         log_odds = np.linspace(-30, 15, 2001), np.linspace(15.5, 30, 30)
         times = self.ppf(special.expit(np.concatenate(log_odds)))
         return CubicSpline(np.log(self.cdf(times) / self.sf(times)), times)
+
+
+@dataclass(frozen=True)
+class FittedWear(GammaWear):
+    """Gamma wear as `GammaWear.fit` estimates it, with its large-sample uncertainty."""
+
+    _log_covariance: Floats = field(repr=False, compare=False)
+
+    @property
+    def standard_errors(self) -> pd.Series:
+        """Those of ``mean_rate``, ``variance_rate``, ``shape_rate`` and ``scale``."""
+        powers = {
+            "mean_rate": (1, 0),
+            "variance_rate": (0, 1),
+            "shape_rate": (2, -1),
+            "scale": (-1, 1),
+        }
+        errors = {
+            name: getattr(self, name) * math.sqrt(np.dot(power, self._log_covariance @ power))
+            for name, power in powers.items()
+        }
+        return pd.Series(errors, name="standard error")
+
+    def resample(self, count: int, seed: int | None = None) -> list[GammaWear]:
+        """Draw processes that the readings could as well have come from, to test a decision."""
+        count = _checks.whole("count", count, least=1, most=100_000)
+        noise = np.random.default_rng(seed).standard_normal((count, 2))
+        factors = np.exp(noise @ np.linalg.cholesky(self._log_covariance).T)
+        rates = factors * [self.mean_rate, self.variance_rate]
+        return [GammaWear(mean, variance, self.threshold) for mean, variance in rates.tolist()]

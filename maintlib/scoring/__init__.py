@@ -1,5 +1,6 @@
 """Goal programming, and point scores for maintenance jobs that are fitted with it."""
 
+from maintlib.scoring._files import read_crew, read_jobs
 from maintlib.scoring._fit import ScoreFit, fit_scores
 from maintlib.scoring._goals import Goal, GoalProgramme, GoalSolution
 from maintlib.scoring._pricing import Quote, price_crew, price_job
@@ -13,4 +14,6 @@ __all__ = [
     "fit_scores",
     "price_crew",
     "price_job",
+    "read_crew",
+    "read_jobs",
 ]

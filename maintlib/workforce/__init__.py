@@ -1,8 +1,9 @@
 """Maintenance workforce allocation as a fuzzy goal programme."""
 
+from maintlib.workforce._files import read_plan, read_problem
 from maintlib.workforce._metaheuristics import differential_evolution, simulated_annealing
 from maintlib.workforce._model import fuzzy_sets
-from maintlib.workforce._problem import Problem, read_problem
+from maintlib.workforce._problem import Problem
 from maintlib.workforce._result import Plan, Result, evaluate, evaluate_many
 from maintlib.workforce._solve import assign_hours, solve
 
@@ -15,6 +16,7 @@ __all__ = [
     "evaluate",
     "evaluate_many",
     "fuzzy_sets",
+    "read_plan",
     "read_problem",
     "simulated_annealing",
     "solve",

@@ -1,10 +1,7 @@
-"""A checked set of parameters, from Python or from a TOML file."""
+"""A checked set of parameters."""
 
 import math
-import tomllib
 from collections.abc import Mapping
-from os import PathLike
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -86,11 +83,3 @@ class Problem:
             if key in AXES and value != self[key]:
                 tables["names"].pop(key, None)
         return type(self)(tables)
-
-
-def read_problem(path: str | PathLike[str]) -> Problem:
-    """Read a `Problem` from a TOML file."""
-    try:
-        return Problem(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
-    except ValueError as error:
-        raise ValueError(f"{Path(path).name}: {error}") from None

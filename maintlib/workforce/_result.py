@@ -110,10 +110,14 @@ class Result:
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Save the roster for a spreadsheet, with a last column that says if it is feasible."""
         table = self.roster().reset_index()
-        for place in PLACES:  # a spreadsheet would run a name like =A1 as a formula
-            table[place] = table[place].str.replace(r"^(?=\s*[=+\-@'])", "'", regex=True)
+        table[PLACES] = table[PLACES].map(as_cell_text)
         table["feasible"] = "yes" if self.feasible else "no"
         table.to_csv(path, index=False, encoding="utf-8-sig")
+
+
+def as_cell_text(name: str) -> str:
+    """Mark a name like =A1 as text, or a spreadsheet would run it as a formula."""
+    return f"'{name}" if name.lstrip().startswith(tuple("=+-@'")) else name
 
 
 def evaluate(problem: Problem, plan: Plan) -> Result:

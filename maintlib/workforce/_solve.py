@@ -22,8 +22,8 @@ def assign_hours(
     """Return the plan that gives this staff the shortest hours in which to do the work."""
     staff = Plan(preventive_workers, breakdown_workers, 0, 0)
     x, y = (stacked(problem, part, [staff]) for part in ("preventive_workers", "breakdown_workers"))
-    hours = shortest_hours(Model(problem), x, y)
-    return Plan(*(np.broadcast_to(part, x.shape)[..., 0] for part in (x, y, *hours)))
+    w, v = shortest_hours(Model(problem), x, y)
+    return Plan(*(part[..., 0] for part in (x, y, w * (x > 0), v * (y > 0))))
 
 
 def solve(problem: Problem, seed: int | None = 0, *, effort: float = 1.0) -> Result:

@@ -1,0 +1,63 @@
+"""Read benchmark jobs and crews from tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from maintlib import tables
+from maintlib.tables import Column
+
+
+def read_jobs(
+    source: Any,
+    job: str = "job",
+    target: str = "target",
+    factors: Sequence[str] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Read benchmark jobs, ready for `fit_scores`.
+
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+        A row for each job.
+    job, target : str
+        The headers for its name and its agreed score.
+    factors : sequence of str, optional
+        The headers of the grades. By default every other column of numbers, named in lower case.
+    **options
+        Passed to `maintlib.tables.read`.
+    """
+    layout = {"job": Column("text", job), "target": Column("number", target)}
+    return _read_grades(source, layout, factors, options)
+
+
+def read_crew(
+    source: Any,
+    person: str = "person",
+    hours: str = "hours",
+    factors: Sequence[str] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Read each person's grades and hours, ready for `price_crew`; otherwise as `read_jobs`."""
+    layout = {"person": Column("text", person), "hours": Column("hours", hours)}
+    return _read_grades(source, layout, factors, options)
+
+
+def _read_grades(
+    source: Any, layout: dict[str, Column], factors: Sequence[str] | None, options: dict[str, Any]
+) -> pd.DataFrame:
+    (name, amount), grade = layout, Column("number")
+    wanted = layout | dict.fromkeys(factors or (), grade)
+    table = tables.read(
+        source, wanted, others=None if factors else Column("number", optional=True), **options
+    )
+    found = [column for column in table.values if column not in layout]
+    if not found:
+        raise ValueError(f"{table.name}: there is no column of grades.")
+    for factor in found:
+        table.require(
+            factor, table.values[factor].isin(range(1001)), "is not a grade: 0, 1, 2, ..."
+        )
+    return table.by_name(name)[[*found, amount]].astype(dict.fromkeys(found, int))

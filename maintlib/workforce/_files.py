@@ -1,0 +1,49 @@
+"""Read a problem from TOML, and a plan from a table."""
+
+import tomllib
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib import tables
+from maintlib.tables import Column
+from maintlib.tables._text import read_text
+from maintlib.workforce._problem import Problem
+from maintlib.workforce._result import PLACES, Plan, as_cell_text
+
+
+def read_problem(path: str | PathLike[str], encoding: str | None = None) -> Problem:
+    """Read a `Problem` from a TOML file, whose `encoding` is detected by default."""
+    try:
+        return Problem(tomllib.loads(read_text(path, encoding).replace("\xa0", " ")))
+    except ValueError as error:
+        raise ValueError(f"{Path(path).name}: {error}") from None
+
+
+def read_plan(source: Any, problem: Problem, **options: Any) -> Plan:
+    """Read a roster that `Result.to_csv` saved, perhaps edited since, ready for `evaluate`.
+
+    The options are passed to `maintlib.tables.read`.
+    """
+    parts = [part.name for part in fields(Plan)]
+    layout = dict.fromkeys(PLACES, Column("text")) | dict.fromkeys(parts, Column("number"))
+    table = tables.read(source, layout, **options)
+    rows, positions = table.values, []
+    for place, names in zip(PLACES, problem.names.values(), strict=True):
+        known = {form(name): at for form in (str, as_cell_text) for at, name in enumerate(names)}
+        table.require(place, rows[place].isin(known), f"is not one of {names}")
+        positions.append(rows[place].map(known).to_numpy(dtype=int))
+    cells = np.ravel_multi_index(positions, problem.shape)
+    table.require("period", ~pd.Index(cells).duplicated(), "is repeated for these workers")
+    for part in parts[:2]:
+        table.require(part, rows[part] % 1 == 0, "is not a whole number")
+    for cell in np.setdiff1d(np.arange(np.prod(problem.shape)), cells):
+        places = zip(problem.names.values(), np.unravel_index(cell, problem.shape), strict=True)
+        raise ValueError(
+            f"{table.name}: there is no row for {[names[at] for names, at in places]}."
+        )
+    return Plan(*(rows[part].to_numpy()[cells.argsort()].reshape(problem.shape) for part in parts))
