@@ -8,6 +8,10 @@ parts:
       - file: notebooks/scoring
       - file: notebooks/redundancy
       - file: notebooks/workforce
+  - caption: Using it
+    chapters:
+      - file: notebooks/your_data
+      - file: book/formats
   - caption: Reference
     chapters:
       - file: book/scorecard
