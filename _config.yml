@@ -14,7 +14,7 @@ parse:
   myst_enable_extensions: [dollarmath, html_admonition]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     maintlib_site: book/_ext
   config:
@@ -24,3 +24,9 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
     nb_merge_streams: true
+    nb_mime_priority_overrides: [[html, application/vnd.vegalite.v5+json, 0]]
+    autodoc_default_options: {members: true, member-order: bysource}
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    add_module_names: false
+    default_role: py:obj

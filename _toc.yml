@@ -8,11 +8,28 @@ parts:
       - file: notebooks/scoring
       - file: notebooks/redundancy
       - file: notebooks/workforce
+      - file: book/scorecard
   - caption: Using it
     chapters:
       - file: notebooks/your_data
-      - file: book/formats
+      - file: book/teaching
+      - file: book/forking
   - caption: Reference
     chapters:
-      - file: book/scorecard
+      - file: book/formats
+      - file: book/notation
+      - file: book/api
+        sections:
+          - file: book/api/markov
+          - file: book/api/replacement
+          - file: book/api/scoring
+          - file: book/api/redundancy
+          - file: book/api/workforce
+          - file: book/api/tables
+          - file: book/api/examples
+          - file: book/api/experiments
+          - file: book/api/plots
+          - file: book/api/notebook
+          - file: book/api/papers
+      - file: book/performance
       - file: book/references

@@ -11,6 +11,7 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from maintlib.plots import Explorer
 from maintlib.plots._style import png
 
 __all__ = ["say", "setup", "show", "state_inputs", "table"]
@@ -30,12 +31,14 @@ def say(text: str) -> None:
     display({"text/markdown": inspect.cleandoc(text)}, raw=True)
 
 
-def show(figure: Figure, caption: str, alt: str) -> None:
+def show(figure: Figure | Explorer, caption: str, alt: str) -> None:
     """Display a figure with its caption, and a description for readers who cannot see it."""
-    details = {"alt": alt, "width": round(100 * figure.get_figwidth())}
-    display(
-        {"image/png": png(figure), "text/plain": alt}, metadata={"image/png": details}, raw=True
+    still = figure.still if isinstance(figure, Explorer) else figure
+    forms = (
+        figure._repr_mimebundle_() if isinstance(figure, Explorer) else {"image/png": png(still)}
     )
+    details = {"alt": alt, "width": round(100 * still.get_figwidth())}
+    display(forms | {"text/plain": alt}, metadata={"image/png": details}, raw=True)
     display({"text/html": f'<p class="figure-note"><em>{html.escape(caption)}</em></p>'}, raw=True)
 
 

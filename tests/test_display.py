@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import vl_convert
 
 from maintlib import notebook, plots
 from maintlib.markov import MarkovChain
@@ -33,6 +34,19 @@ def test_a_block_diagram_has_a_block_for_each_copy():
     labels = [text.get_text() for text in plots.block_diagram(system, design).axes[0].texts]
     assert labels[:3] == ["$0", "$1", "$1"]
     assert (len(labels), labels[-1]) == (15 + 4, "9 × $8")
+
+
+def test_an_explorer_holds_every_view():
+    def view(a, b):
+        return plots.View(pd.DataFrame({"y": [a, b]}, [0, 1]), f"{a}, {b}")
+
+    chart = plots.explorer(view, {"a": [1, 2], "b": [0.1, 0.2, 0.3]}, [2, 0.21], "x", "y")
+    svg = vl_convert.vegalite_to_svg(chart.spec, vl_version="5.21")
+    assert len(chart.spec["data"]["values"]) == 6
+    assert ">2, 0.2<" in svg
+    assert ">2, 0.1<" not in svg
+    with pytest.raises(ValueError, match="evenly"):
+        plots.explorer(view, {"a": [1, 2, 4], "b": [0, 1]}, [1, 0], "x", "y")
 
 
 def test_curves_draw_the_data_given():

@@ -1,31 +1,47 @@
 """Adjustments to the built site that no setting offers."""
 
+import html
+import json
 import re
+from pathlib import Path
 from typing import Any
 
+import vl_convert
+from docutils import nodes
 from myst_nb.core.render import MimeData, NbElementRenderer
 from sphinx.application import Sphinx
 
-_render_image = NbElementRenderer.render_image
-_render_html = NbElementRenderer.render_text_html
+from maintlib.plots._explorer import VEGA_LITE
+
+_render = NbElementRenderer.render_mime_type
 
 
-def render_image_with_alt(renderer: NbElementRenderer, data: MimeData) -> Any:
-    """Pass on the alt text of `maintlib.notebook.show`; MyST-NB reads only an output's size."""
-    images = _render_image(renderer, data)
-    if alt := data.output_metadata.get(data.mime_type, {}).get("alt"):
-        images[0]["alt"] = alt
-    return images
+def render(renderer: NbElementRenderer, data: MimeData) -> Any:
+    """Render an output as MyST-NB does, with alt text, slider charts and readable tables."""
+    alt = data.output_metadata.get("image/png", {}).get("alt", "")
+    if data.mime_type == VEGA_LITE:
+        spec = json.dumps(data.content).replace("<", "\\u003c")  # no text can end the script
+        chart = (
+            f'<div class="explorer" role="group" aria-label="{html.escape(alt)}">'
+            f'<script type="application/json">{spec}</script>'
+            f"<noscript>{html.escape(alt)}</noscript></div>"
+        )
+        return [nodes.raw("", chart, format="html", classes=["explorer"])]
+    if data.mime_type == "text/html":  # the style sheet aligns tables of sentences left
+        data.content = re.sub(r"<td>(?=[^<]{25})", '<td class="prose">', data.string)
+    rendered = _render(renderer, data)
+    if data.mime_type == "image/png" and alt:
+        rendered[0]["alt"] = alt
+    return rendered
 
 
-def render_html_with_prose(renderer: NbElementRenderer, data: MimeData) -> Any:
-    """Mark table cells that hold sentences, which the style sheet aligns left."""
-    data.content = re.sub(r"<td>(?=[^<]{25})", '<td class="prose">', data.string)
-    return _render_html(renderer, data)
-
-
-def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Remove Thebe, which the book does not use and whose script throws on every page."""
+def choose_scripts(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Load Vega only where there is a chart. Drop Thebe, whose script throws on every page."""
+    if 'class="explorer"' in context.get("body", ""):
+        for name in ("vega.js", "explorer.js"):
+            app.add_js_file(name, loading_method="defer")
     context["script_files"][:] = [
         script
         for script in context["script_files"]
@@ -33,9 +49,17 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     ]
 
 
+def write_vega(app: Sphinx) -> None:
+    """Serve Vega from the site itself, in a scope of its own so that its names clash with none."""
+    target = Path(app.outdir, "_static", "vega.js")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    bundle = vl_convert.javascript_bundle(None, vl_version="5.21")
+    target.write_text(f"(() => {{{bundle}\n}})();", encoding="utf-8")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the adjustments."""
-    NbElementRenderer.render_image = render_image_with_alt
-    NbElementRenderer.render_text_html = render_html_with_prose
-    app.connect("html-page-context", drop_thebe, priority=900)
+    NbElementRenderer.render_mime_type = render
+    app.connect("builder-inited", write_vega)
+    app.connect("html-page-context", choose_scripts, priority=900)
     return {"parallel_read_safe": True}

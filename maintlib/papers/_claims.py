@@ -99,6 +99,8 @@ class Paper:
         The name of its chapter's notebook.
     title, citation : str
         The chapter's title, and the paper's authors and year.
+    question, finding : str
+        One sentence each, for the front page.
     audit : callable
         Returns the claims, computed from the paper's own inputs.
     conclude : callable
@@ -108,6 +110,8 @@ class Paper:
     key: str
     title: str
     citation: str
+    question: str
+    finding: str
     audit: Callable[[], Sequence[Claim]]
     conclude: Callable[[], str]
 

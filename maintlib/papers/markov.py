@@ -140,6 +140,8 @@ PAPER = Paper(
     "markov",
     "Markov reliability",
     "Andriani, Firdaniza and Irianingsih (2017)",
+    "How long can a machine go between services?",
+    "The tables reproduce, but the advice to service every 22 days does not follow from them.",
     _audit,
     _conclude,
 )

@@ -235,4 +235,12 @@ def _conclude() -> str:
     )
 
 
-PAPER = Paper("redundancy", "Redundancy allocation", "Jang and Kim (2014)", _audit, _conclude)
+PAPER = Paper(
+    "redundancy",
+    "Redundancy allocation",
+    "Jang and Kim (2014)",
+    "Which spares buy the most reliability?",
+    "The printed designs are optimal. Whether tabu search wins depends on its opponent.",
+    _audit,
+    _conclude,
+)

@@ -82,5 +82,11 @@ def _conclude() -> str:
 
 
 PAPER = Paper(
-    "replacement", "Age replacement", "Ayuriza, Suyono and Hermin (n.d.)", _audit, _conclude
+    "replacement",
+    "Age replacement",
+    "Ayuriza, Suyono and Hermin (n.d.)",
+    "At what age should a wearing part be replaced?",
+    "The printed age reproduces, from a series that has not converged. The true one is later.",
+    _audit,
+    _conclude,
 )

@@ -124,4 +124,12 @@ def _conclude() -> str:
     )
 
 
-PAPER = Paper("scoring", "Job scores", "Gupta (2013)", _audit, _conclude)
+PAPER = Paper(
+    "scoring",
+    "Job scores",
+    "Gupta (2013)",
+    "What should a repair cost, given how hard it is?",
+    "The scores reproduce, but only under lower limits that we infer, not the printed ones.",
+    _audit,
+    _conclude,
+)

@@ -193,4 +193,12 @@ def _conclude() -> str:
     )
 
 
-PAPER = Paper("workforce", "Workforce allocation", "Ighravwe and Oke (2016)", _audit, _conclude)
+PAPER = Paper(
+    "workforce",
+    "Workforce allocation",
+    "Ighravwe and Oke (2016)",
+    "How many technicians, and of what kind?",
+    "The results cannot be recomputed, so we audit them and rebuild the model on assumed inputs.",
+    _audit,
+    _conclude,
+)

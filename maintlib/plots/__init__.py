@@ -1,7 +1,18 @@
-"""The book's figures, in one style. Each function returns a matplotlib Figure."""
+"""The book's figures, in one style. All but `explorer` return a matplotlib Figure."""
 
 from maintlib.plots._charts import bars, curves, histogram, intervals
+from maintlib.plots._explorer import Explorer, View, explorer
 from maintlib.plots._markov import transition_diagram
 from maintlib.plots._redundancy import block_diagram
 
-__all__ = ["bars", "block_diagram", "curves", "histogram", "intervals", "transition_diagram"]
+__all__ = [
+    "Explorer",
+    "View",
+    "bars",
+    "block_diagram",
+    "curves",
+    "explorer",
+    "histogram",
+    "intervals",
+    "transition_diagram",
+]

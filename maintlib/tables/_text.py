@@ -88,9 +88,7 @@ def _symbols(text: str) -> float:
 
 def code_page_warning(name: str, page: str, sample: str) -> str:
     """Say which code page was taken, since several can fit the same bytes."""
-    return (
-        f"{name} is not UTF-8. Read as {page}, it says {sample!r}. If that is wrong, set encoding=."
-    )
+    return f"{name} is not UTF-8. Read as {page}, it says {sample!r}. If not, set encoding=."
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:

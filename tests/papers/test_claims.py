@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 
 import pytest
 
@@ -30,10 +28,3 @@ def test_the_verdict_follows_from_the_values(printed, computed, from_rounded, ve
 @pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.key)
 def test_every_disagreement_has_a_cause(paper):
     assert all(c.cause for c in paper.claims if c.verdict in ("differs", "not recomputable"))
-
-
-def test_the_scorecard_prints_from_any_folder(tmp_path):
-    command = [sys.executable, "-m", "maintlib"]
-    text = subprocess.check_output(command, cwd=tmp_path, text=True, errors="replace")
-    assert "Table 2, R(6): printed 0.299066, computed 0.2990699" in text
-    assert all(paper.citation in text for paper in PAPERS)

@@ -1,0 +1,178 @@
+"""The built book, as a browser sees it."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from functools import partial
+from html.parser import HTMLParser
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+import yaml
+from playwright.sync_api import expect, sync_playwright
+
+from maintlib.papers import PAPERS
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = [f"notebooks/{paper.key}" for paper in PAPERS]
+PHONE = {"width": 360, "height": 740}
+
+
+def listed_pages():
+    contents = yaml.safe_load((ROOT / "_toc.yml").read_text())
+    entries = [chapter for part in contents["parts"] for chapter in part["chapters"]]
+    entries += [section for entry in entries for section in entry.get("sections", [])]
+    return [contents["root"], *(entry["file"] for entry in entries)]
+
+
+@pytest.fixture(scope="module")
+def browser(request):
+    found = filter(None, map(shutil.which, ["google-chrome", "chromium", "chromium-browser"]))
+    program = os.environ.get("CHROMIUM") or next(found, None)
+    if not program:
+        stop = pytest.fail if request.config.getoption("--site") else pytest.skip
+        stop("The tests of the built site need Chromium, on the PATH or named in CHROMIUM.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def site(request, browser, tmp_path_factory):
+    """The given site, or else a quick build that uses the notebooks' stored outputs."""
+    if given := request.config.getoption("--site"):
+        return Path(given).resolve()
+    folder = tmp_path_factory.mktemp("book")
+    for name in ("book", "notebooks", "maintlib/examples"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "_toc.yml", folder)
+    config = yaml.safe_load((ROOT / "_config.yml").read_text())
+    config["execute"]["execute_notebooks"] = "auto"
+    for notebook in folder.glob("notebooks/*.ipynb"):
+        content = nbformat.read(notebook, 4)
+        content.metadata["mystnb"] = {"execution_mode": "off"}
+        nbformat.write(content, notebook)
+    (folder / "_config.yml").write_text(yaml.safe_dump(config))
+    jupyter_book = "from jupyter_book.cli.main import main; main()"
+    subprocess.run([sys.executable, "-c", jupyter_book, "build", "-qW", folder], check=True)
+    return folder / "_build/html"
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *args):
+            pass
+
+    # Served from a sub-folder, as on GitHub Pages, so that an absolute link would break.
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=site.parent))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{server.server_port}/{site.name}/"
+    server.shutdown()
+
+
+@pytest.fixture
+def page(browser, address):
+    """A page that fails the test on a script error, a missing file or a request elsewhere."""
+    page, faults = browser.new_page(), []
+
+    def refuse(route):
+        faults.append(f"request to {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith((address, "file:")), refuse)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda reply: reply.status < 400 or faults.append(f"missing {reply.url}"))
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("name", listed_pages())
+def test_a_page_draws_its_formulas_and_fits_a_phone(page, address, name):
+    page.set_viewport_size(PHONE)
+    page.goto(f"{address}{name}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert name not in CHAPTERS or page.locator("mjx-container").count() > 5
+    assert page.locator("article img:not([alt]), article img[alt^='_images']").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_every_slider_changes_its_chart_with_no_server(page, site, name):
+    page.goto((site / f"{name}.html").as_uri())
+    paths = ".explorer .mark-line.role-mark path"
+    expect(page.locator(paths).first).to_be_attached(timeout=20_000)
+    sliders = page.locator(".explorer input[type=range]").all()
+    assert sliders
+    shapes = f"[...document.querySelectorAll('{paths}')].map(p => p.getAttribute('d')).join()"
+    for slider in sliders:
+        before = page.evaluate(shapes)
+        slider.press("End")
+        page.wait_for_function(f"before => {shapes} != before", arg=before, timeout=10_000)
+        assert "L" in page.evaluate(shapes)
+
+
+def test_search(page, address):
+    page.goto(f"{address}book/intro.html")
+    page.locator("button.search-button__button:visible").first.click()
+    page.keyboard.type("tabu")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='notebooks/redundancy']").first).to_be_visible()
+
+
+def test_the_menu_on_a_phone(page, address):
+    page.set_viewport_size(PHONE)
+    page.goto(f"{address}book/intro.html")
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="Scorecard")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").first.click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Scorecard")
+
+
+def test_the_front_page_fits_one_screen(page, address):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(f"{address}book/intro.html")
+    for picture in page.locator(".chapter img").all():
+        expect(picture).to_be_in_viewport(ratio=0.99)
+    assert page.locator(".chapter img").count() == len(PAPERS)
+
+
+class Links(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.targets, self.images = set(), [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        self.ids.add(attributes.get("id"))
+        for url in map(urlsplit, filter(None, map(attributes.get, ["href", "src"]))):
+            if not url.scheme:
+                self.targets.append(url)
+                self.images += [url.path] * (tag == "img")
+
+
+def test_links_lead_somewhere_and_pages_are_light(site):
+    pages = {site / f"{name}.html": None for name in listed_pages()}
+    pages = {path: Links(path) for path in pages}
+    for path, links in pages.items():
+        for url in links.targets:
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            assert target.is_file(), (path.name, url.path)
+            if url.fragment and target in pages:
+                assert unquote(url.fragment) in pages[target].ids, (path.name, url.geturl())
+        scripts = {url.path for url in links.targets if url.path.endswith("vega.js")}
+        own_files = [path, *(path.parent / name for name in {*links.images, *scripts})]
+        assert sum(file.stat().st_size for file in own_files) < 2_000_000, path.name
+
+    places = [url for url in pages[site / "book/scorecard.html"].targets if "notebooks" in url.path]
+    assert sum(bool(url.fragment) for url in places) == sum(len(paper.claims) for paper in PAPERS)
+    for name in CHAPTERS:
+        assert any(url.path.endswith(".ipynb") for url in pages[site / f"{name}.html"].targets)
