@@ -1,6 +1,7 @@
 """Argument checks shared by the solvers. Each raises a ValueError that names the value."""
 
 import math
+import re
 from numbers import Real
 from typing import Any
 
@@ -10,6 +11,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+
+def loosely(name: Any) -> str:
+    """Return a name without the case, spacing and punctuation that people vary."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
 def number(name: str, value: Any, *, positive: bool = False, infinite: bool = False) -> float:

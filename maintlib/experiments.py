@@ -51,6 +51,8 @@ def run(
     >>> run(methods, {"ten": 10}, seeds=3, progress=False)["result"].tolist()
     [10, 11, 12]
     """
+    if not (isinstance(methods, Mapping) and isinstance(problems, Mapping)):
+        raise ValueError("methods and problems must each be a dictionary, from names to them.")
     if not isinstance(seeds, Iterable):
         seeds = range(_checks.whole("seeds", seeds, least=1, most=1_000_000))
     calls = list(product(problems, methods, [_checks.whole("A seed", seed) for seed in seeds]))

@@ -26,7 +26,7 @@ def render(renderer: NbElementRenderer, data: MimeData) -> Any:
             f'<script type="application/json">{spec}</script>'
             f"<noscript>{html.escape(alt)}</noscript></div>"
         )
-        return [nodes.raw("", chart, format="html", classes=["explorer"])]
+        return [nodes.raw("", chart, format="html")]
     if data.mime_type == "text/html":  # the style sheet aligns tables of sentences left
         data.content = re.sub(r"<td>(?=[^<]{25})", '<td class="prose">', data.string)
     rendered = _render(renderer, data)
@@ -53,7 +53,7 @@ def write_vega(app: Sphinx) -> None:
     """Serve Vega from the site itself, in a scope of its own so that its names clash with none."""
     target = Path(app.outdir, "_static", "vega.js")
     target.parent.mkdir(parents=True, exist_ok=True)
-    bundle = vl_convert.javascript_bundle(None, vl_version="5.21")
+    bundle = vl_convert.javascript_bundle(vl_version="5.21")  # type: ignore[call-arg]
     target.write_text(f"(() => {{{bundle}\n}})();", encoding="utf-8")
 
 

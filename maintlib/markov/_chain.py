@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
+from operator import length_hint
 from typing import Any, Self
 
 import numpy as np
@@ -22,8 +23,9 @@ _MAX_DRAWS = 20_000_000
 class MarkovChain:
     """A finite Markov chain in discrete time.
 
-    In every method, ``up`` lists the states in which the machine works. ``start`` is a state
-    (the first by default), a list of probabilities, or a mapping from states to probabilities.
+    In every method, ``up`` lists the states in which the machine works. ``start`` is a state,
+    a list of probabilities, or a mapping from states to probabilities. By default it is the first
+    state in ``up``, or for `simulate` the chain's first.
     A state is given by its name or, when no name is a number, by its position.
 
     Parameters
@@ -77,9 +79,11 @@ class MarkovChain:
         Parameters
         ----------
         sequence : sequence, or list of sequences
-            None or NaN is a gap. No transition is counted across a gap or between sequences.
+            None, NaN or empty text is a gap. No transition is counted across a gap, or from one
+            sequence to the next.
         states : sequence, optional
-            The states, in the order wanted. By default those observed, sorted.
+            The states, in the order wanted. By default those observed, sorted or in the order
+            of their categories.
         """
         return cls.from_counts(*_counting.count_sequences(sequence, states))
 
@@ -213,8 +217,7 @@ class MarkovChain:
 
     def availability(self, up: Any, n: int | None = None, start: Any = None) -> float:
         """Return the probability of an up state at step n, or by default its long-run share."""
-        flags = _states.up_flags(self._states, up)
-        weights = _states.start_distribution(self._states, start)
+        flags, weights = _states.up_and_start(self._states, up, start)
         shares = self.stationary().to_numpy() if n is None else weights @ self.power(n).to_numpy()
         return float(shares[flags].sum())
 
@@ -283,8 +286,7 @@ class MarkovChain:
         return rows
 
     def _survival(self, up: Any, start: Any) -> Survival:
-        flags = _states.up_flags(self._states, up)
-        return Survival(self._matrix, flags, _states.start_distribution(self._states, start))
+        return Survival(self._matrix, *_states.up_and_start(self._states, up, start))
 
     def _observed(self) -> Integers:
         if self._counts is None:
@@ -299,7 +301,7 @@ class MarkovChain:
 
 
 def _steps(n: Any, least: int = 0) -> Integers:
-    if pd.api.types.is_list_like(n) and len(n) > 10**6:
+    if pd.api.types.is_list_like(n) and length_hint(n) > 10**6:
         raise ValueError("n holds more than the limit of 1,000,000 steps. Ask for fewer.")
     steps = [_checks.whole("n", step, least, _MAX_STEP) for step in np.atleast_1d(n).tolist()]
     if not steps:

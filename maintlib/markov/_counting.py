@@ -14,17 +14,31 @@ from maintlib.markov._states import States, check_size
 
 def count_sequences(sequences: Any, states: Iterable[Hashable] | None) -> tuple[Integers, States]:
     """Count the transitions of one sequence, or of several."""
-    if isinstance(sequences, pd.DataFrame | dict):
+    if isinstance(sequences, pd.DataFrame | dict) or not isinstance(sequences, Iterable):
         raise ValueError("Pass one column of states, or a list with one sequence for each machine.")
-    observed = list(sequences)
-    if observed and all(pd.api.types.is_list_like(item) for item in observed):
-        observed = [state for sequence in observed for state in (*sequence, None)]
+    states = None if states is None else list(states)
+    observed, runs = list(sequences), [sequences]
+    tuples_are_states = any(isinstance(state, tuple) for state in states or ())
+    if observed and all(
+        pd.api.types.is_list_like(item) and not (tuples_are_states and isinstance(item, tuple))
+        for item in observed
+    ):
+        observed, runs = [state for run in observed for state in (*run, None)], observed
+    for dates in (run.index for run in runs if isinstance(run, pd.Series)):
+        if isinstance(dates, pd.DatetimeIndex) and len(dates) > 2 and not _evenly_rising(dates):
+            raise ValueError("The dates are not evenly spaced. Mark the gaps with .asfreq('D').")
+    observed = [
+        None if isinstance(state, str) and not state.strip() else state for state in observed
+    ]
     try:
         codes, found = pd.factorize(pd.Series(observed, dtype=object))
     except TypeError:
         raise ValueError("Pass a sequence of states or a list of sequences, not a mix.") from None
     seen = [_plain(state) for state in found]
-    if states is None:
+    kind = getattr(runs[0], "dtype", None)
+    if states is None and isinstance(kind, pd.CategoricalDtype):
+        states = [state for state in kind.categories if state in seen]
+    elif states is None:
         states = seen
         with suppress(TypeError):  # names of mixed types stay in order of appearance
             states = sorted(seen)
@@ -57,6 +71,10 @@ def count_downtime(
     return _count(np.where(known, band, -1), consecutive, len(names)), names
 
 
+def _evenly_rising(dates: pd.DatetimeIndex) -> bool:
+    return dates.is_monotonic_increasing and dates.inferred_freq is not None
+
+
 def _plain(state: Any) -> Any:
     """Undo the change of whole numbers to floats that a NaN in an array causes."""
     state = state.item() if isinstance(state, np.generic) else state
@@ -75,11 +93,13 @@ def _daily_hours(log: Any) -> tuple[Floats, Flags | np.bool_]:
     if isinstance(log, pd.Series) and log.index.inferred_type in ("datetime64", "date", "period"):
         dates = log.index.to_timestamp() if isinstance(log.index, pd.PeriodIndex) else log.index
         log = pd.DataFrame({"date": dates, "hours": log.to_numpy()})
+    if isinstance(log, pd.Series) and log.index.inferred_type != "integer":
+        raise ValueError("Index the Series by dates, or pass a DataFrame with a column 'date'.")
     if not isinstance(log, pd.DataFrame):
-        hours = _checks.floats("Daily downtime", log)
-        if hours.ndim != 1:
+        log = list(log) if pd.api.types.is_list_like(log) else [[log]]
+        if any(map(pd.api.types.is_list_like, log)):
             raise ValueError("Pass one list of hours, with NaN between machines, or a DataFrame.")
-        return hours, np.True_
+        return _as_hours(pd.Series(log)), np.True_
     if not {"date", "hours"} <= set(log.columns):
         raise ValueError(f"The log needs the columns 'date' and 'hours', not {list(log.columns)}.")
     if pd.api.types.infer_dtype(log["date"]) not in ("datetime64", "datetime", "date"):
@@ -93,7 +113,13 @@ def _daily_hours(log: Any) -> tuple[Floats, Flags | np.bool_]:
     if (step == 0).any():
         repeated = days["date"][step == 0].iloc[0]
         raise ValueError(f"{repeated:%Y-%m-%d} appears twice for one machine. Give one row a day.")
-    return _checks.floats("hours", days["hours"].to_numpy(na_value=np.nan)), step[1:] == 1
+    return _as_hours(days["hours"]), step[1:] == 1
+
+
+def _as_hours(column: pd.Series) -> Floats:
+    if pd.api.types.is_timedelta64_dtype(column):
+        column = column / pd.Timedelta(hours=1)
+    return _checks.floats("Daily downtime", column.to_numpy(dtype=object, na_value=np.nan))
 
 
 def _count(positions: Integers, consecutive: Flags | np.bool_, size: int) -> Integers:

@@ -10,6 +10,7 @@ from maintlib import tables
 from maintlib._checks import Floats, Integers
 from maintlib.tables import Column
 
+_OTHER_WORDS = ("asset", "device", "equipment", "line", "server", "station", "unit")
 _MAX_DAYS = 10_000_000  # over all machines
 _DAY = 86_400_000  # in milliseconds, so that sums are exact and 4 hours is never 3.9999
 
@@ -48,7 +49,7 @@ def read_downtime_log(
     pandas.DataFrame
         The columns ``machine`` (if the file has one), ``date`` and ``hours``, sorted.
     """
-    either = {"machine": Column("text", machine, optional=True)}
+    either = {"machine": Column("text", machine, optional=True, hints=_OTHER_WORDS)}
     daily = either | {"date": Column("date", date), "hours": Column("hours", hours, blanks=True)}
     events = either | {"start": Column("time", start), "end": Column("time", end)}
     named = [layout for layout, given in [(daily, date or hours), (events, start or end)] if given]
@@ -99,6 +100,8 @@ def _from_events(table: tables.Table, window: tuple[int, int] | None) -> pd.Data
             f"{table.name}: {len(machines):,} machines from {dates[0]} to {dates[-1]} exceed the "
             f"limit of {_MAX_DAYS:,} days. Check those dates, or pass window=."
         )
+    if ends.max() < first * _DAY or starts.min() >= (last + 1) * _DAY:
+        raise ValueError(f"{table.name}: the whole log lies outside {dates[0]} to {dates[-1]}.")
     _warn_of_oddities(table, np.concatenate([starts, ends]), check_span=window is None)
 
     # Lay the machines' calendars end to end, so that one pass serves them all.

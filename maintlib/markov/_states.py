@@ -24,6 +24,9 @@ def check_size(size: int) -> None:
 def square_table(name: str, table: Any, states: Iterable[Hashable] | None) -> tuple[Floats, States]:
     """Return a square table of non-negative numbers, and the names of its states."""
     if isinstance(table, pd.DataFrame):
+        numbered = table.index.equals(pd.RangeIndex(table.shape[1]))
+        if numbered and set(table.index) != set(table.columns):
+            table = table.set_axis(table.columns)  # rows with no names follow the columns
         states = list(table.index if states is None else states)
         if set(table.index) == set(table.columns):
             order = states if set(states) == set(table.index) else table.index
@@ -78,14 +81,21 @@ def position(states: States, state: Hashable) -> int:
     raise ValueError(f"{state!r} is not a state. The states are {list(states[:20])}.")
 
 
-def up_flags(states: States, up: Any) -> Flags:
-    """Mark the working states."""
-    chosen = list(up) if pd.api.types.is_list_like(up) else [up]
+def up_and_start(states: States, up: Any, start: Any) -> tuple[Flags, Floats]:
+    """Mark the working states, and start by default in the first that is listed."""
+    if isinstance(up, Mapping):
+        raise ValueError(f"up must be a list of the working states, not {up}.")
+    chosen = [position(states, state) for state in (up if _is_several(states, up) else [up])]
     if not chosen:
         raise ValueError("up is empty. List the states in which the machine works.")
     flags = np.zeros(len(states), dtype=bool)
-    flags[[position(states, state) for state in chosen]] = True
-    return flags
+    flags[chosen] = True
+    first = states[min(chosen) if isinstance(up, set | frozenset) else chosen[0]]
+    return flags, start_distribution(states, first if start is None else start)
+
+
+def _is_several(states: States, given: Any) -> bool:
+    return pd.api.types.is_list_like(given) and not (isinstance(given, tuple) and given in states)
 
 
 def start_distribution(states: States, start: Any) -> Floats:
@@ -94,7 +104,7 @@ def start_distribution(states: States, start: Any) -> Floats:
     if isinstance(start, Mapping | pd.Series):
         for state, weight in start.items():
             weights[position(states, state)] += _checks.number("start", weight)
-    elif pd.api.types.is_list_like(start):
+    elif _is_several(states, start):
         weights = _checks.numbers("start", start)
         if weights.shape != (len(states),):
             raise ValueError(f"start must be a state or {len(states)} probabilities, not {start}.")

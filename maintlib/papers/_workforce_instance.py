@@ -25,7 +25,7 @@ INSTANCE: dict[str, dict[str, tuple[Any, str, str]]] = {
         "system_failure_rate": (0.0693147, _B, "λₛ, so that G₁ starts from 10 hours"),
         "mttr_hours": ([0.742, 0.722], _B, "so that G₃ is near Table 2's 5%"),
         "minimum": (0.5, _P, "R; the paper gives 0.65 as well"),
-        "runs_per_period": (365, _A, "N"),
+        "runs_per_period": (365, _A, "N, production runs"),
         "low_set_zero": (0.4, _P, "where the Low set ends"),
         "skill": (
             [[[0.72, 0.76], [0.26, 0.22]], [[0.8, 0.7], [0.2, 0.3]]],
@@ -46,7 +46,7 @@ INSTANCE: dict[str, dict[str, tuple[Any, str, str]]] = {
         "section_breakdown_hours": ([8000, 9000], _A, "b"),
     },
     "workforce": {
-        "max_preventive": (52, _P, "the cap in equation 31"),
+        "max_preventive": (52, _P, "the text's whole workforce; eq. 31 caps preventive staff only"),
         "breakdown_ratio": (0.5, _P, "φ"),
         "budget": ([15_600_000, 16_800_000], _P, "naira, which we take to be for one period"),
         "cost": ([[340_000, 190_000], [360_000, 210_000]], _A, "c, a worker's pay for a period"),
@@ -56,7 +56,7 @@ INSTANCE: dict[str, dict[str, tuple[Any, str, str]]] = {
         "demand": ([1_400_000, 1_500_000], _A, "D"),
         "initial_inventory": (0, _A, "s₀"),
         "final_inventory_min": (50_000, _A, "the least stock at the end"),
-        "unit_value": ([20, 20], _A, "u, naira a unit"),
+        "unit_value": ([20, 20], _A, "e, naira a unit"),
         "productivity_min": (2.5, _A, "Pd"),
     },
     "work_content": {

@@ -191,7 +191,7 @@ def _audit() -> list[Claim]:
     ]
     best = printed_table_5()["O"].unstack("method")
     problems, section = 10 * len(best), "Table 5, reconstructed"
-    counted = "Counted from the paper's own Table 5, which has eight sets of ten."
+    counted = "Table 5 holds two of the three depths that the text mentions; one may be left out."
     return [
         Claim(
             "Table 1",
@@ -219,7 +219,7 @@ def _audit() -> list[Claim]:
             "a table",
             None,
             section,
-            "The budgets, the four-level system and the GA are not published.",
+            "The budgets and the four-level system are not published.",
         ),
     ]
 
@@ -229,9 +229,10 @@ def _conclude() -> str:
     return (
         f"In Table 4, {sum(c.verdict == 'matches' for c in exact)} of the {len(exact)} "
         "reliabilities are proven optima, so duplicating whole modules does pay. The worked "
-        "example has the right moves, but its penalties come from another cost limit than it "
-        "states. The contest between tabu search and a GA cannot be recomputed, since neither its "
-        "problems nor its GA are published. In our reconstruction the winner depends on the GA."
+        "example has the right moves, but its penalties fit another cost limit than it states. "
+        "The contest between tabu search and a GA cannot be recomputed, since its budgets and its "
+        "four-level system are not given. We reconstruct it with a GA of our own, not the one that "
+        "the paper cites, and the winner depends on how long that GA runs."
     )
 
 

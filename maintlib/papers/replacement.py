@@ -74,7 +74,7 @@ def _conclude() -> str:
     best = example.optimize()
     excess = example.expected_cost(PRINTED_AGE) / best.cost - 1
     return (
-        "The paper's series, cut off where the paper cuts it, does have its minimum at age "
+        "The paper's series, cut off at its M as we read it, does have its minimum at age "
         f"{PRINTED_AGE}, for a range of one setting that the paper omits. But the series has not "
         f"converged. The paper's model, solved accurately, is cheapest at {best.age:.1f}, and "
         f"replacing at {PRINTED_AGE} costs {excess:.1%} more."

@@ -186,10 +186,10 @@ def _audit() -> list[Claim]:
 def _conclude() -> str:
     return (
         "None of the paper's optimisation results can be recomputed: most inputs are unpublished "
-        "and several equations are faulty. Its tables can be checked against each other. Most sums "
-        "agree, but the plan breaks one of the model's constraints and does not give the stated "
-        "maintenance time. On a corrected model with partly assumed inputs, we find no support for "
-        "simulated annealing beating differential evolution at the stated settings."
+        "and several equations are faulty. Its tables can be checked against each other. Most "
+        "sums agree or are off by one, but the plan breaks a constraint and does not give the "
+        "stated maintenance time. On a corrected model with partly assumed inputs, whether "
+        "simulated annealing beats differential evolution depends on settings that are not given."
     )
 
 

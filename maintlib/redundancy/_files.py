@@ -1,5 +1,6 @@
 """Read a system from a table."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,7 +44,9 @@ def read_system(
         "max_copies": Column("number", max_copies, optional=True, blanks=True),
     } | {name: Column("number", blanks=True) for name in resources or ()}
     table = tables.read(source, layout, others=amount if resources is None else None, **options)
-    units = table.by_name("unit").reset_index()
+    table.require("unit", ~table.values["unit"].duplicated(), "is repeated")
+    units = table.values.sort_values("unit")
+    units = units.sort_values("unit", key=lambda names: names.map(_padded), kind="stable")
     units = units[[*COLUMNS, *sorted(set(units) - set(COLUMNS))]]
     dashes = units["parent"].isin({"-", "–", "—"} - set(units["unit"]))
     try:
@@ -53,3 +56,8 @@ def read_system(
         raise
     except ValueError as error:
         raise ValueError(f"{table.name}: {error}") from None
+
+
+def _padded(name: str) -> str:
+    """Make "pump 2" sort before "pump 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)

@@ -28,7 +28,7 @@ def genetic_search(
 
     Notes
     -----
-    Jang and Kim do not describe their GA, so this one is ours. Parents are drawn at random, and
+    This GA is ours, not the one that Jang and Kim cite. Parents are drawn at random, and
     each subsystem comes from one of the two. Mutation uses the tabu search's kinds of move. The
     best distinct designs among parents and offspring survive. Overspending is penalised in
     proportion, at a rate that adapts to keep about half of the population affordable.

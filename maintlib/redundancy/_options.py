@@ -22,6 +22,8 @@ def limits(system: System, budget: Any) -> dict[str, float]:
         raise ValueError(f"system must be a redundancy.System, not a {type(system).__name__}.")
     given = dict(budget) if isinstance(budget, Mapping) else {"cost": budget}
     known = ["cost", *system._resources]
+    spelling = {_checks.loosely(name): name for name in known}
+    given = {n if n in known else spelling.get(_checks.loosely(n), n): v for n, v in given.items()}
     if not given or set(given) - set(known):
         raise ValueError(f"The budget may limit {known}, not {list(given)}.")
     checked = {

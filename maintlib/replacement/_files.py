@@ -42,6 +42,7 @@ def read_lifetimes(
     time: str = "time",
     failed: str | None = None,
     censored: str | None = None,
+    count: str | None = None,
     **options: Any,
 ) -> Any:
     """Read lifetimes, some of them unfinished, for the ``fit`` of any scipy.stats distribution.
@@ -55,6 +56,9 @@ def read_lifetimes(
     failed, censored : str, optional
         The header of the column that says whether it failed (by default ``failed``), or of one
         that says whether it did not.
+    count : str, optional
+        The header of a column (by default ``count``, if there is one) of how many parts a row
+        stands for; 3 million in all at most.
     **options
         Passed to `maintlib.tables.read`.
 
@@ -65,7 +69,8 @@ def read_lifetimes(
     """
     from scipy.stats import CensoredData  # scipy.stats takes a second to load
 
-    age = {"time": Column("number", time)}
+    parts = Column("number", count, optional=True, hints=("quantity", "qty", "frequency"))
+    age = {"time": Column("number", time), "count": parts}
     layouts = [
         age | {"failed": Column("failed", failed)},
         age | {"censored": Column("flag", censored)},
@@ -74,6 +79,13 @@ def read_lifetimes(
     table = tables.read(source, *(named or layouts), **options)
     table.require("time", table.values["time"] > 0, "is not above 0")
     lives = table.values.sort_values("time")
+    if "count" in lives:
+        counts = table.values["count"]
+        table.require("count", counts % 1 == 0, "is not a whole number")
+        table.require(
+            "count", counts.cumsum() <= 3e6, "takes the total past the limit of 3 million"
+        )
+        lives = lives.loc[lives.index.repeat(lives["count"].astype(int))]
     running = lives["censored"] == 1 if "censored" in lives else lives["failed"] == 0
     if running.all():
         raise ValueError(f"{table.name}: no part has failed, so no lifetime can be estimated.")

@@ -54,12 +54,14 @@ class AgeReplacement:
     _model: Model = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        model = Model(
-            Lifetime(self.lifetime, _checks.number("discount_rate", self.discount_rate)),
-            _checks.number("preventive_cost", self.preventive_cost),
-            _checks.number("failure_cost", self.failure_cost),
-            _checks.number("horizon", self.horizon, positive=True, infinite=True),
-        )
+        for name in ("preventive_cost", "failure_cost", "discount_rate", "horizon"):
+            is_horizon = name == "horizon"
+            value = _checks.number(
+                name, getattr(self, name), positive=is_horizon, infinite=is_horizon
+            )
+            object.__setattr__(self, name, value)
+        life = Lifetime(self.lifetime, self.discount_rate)
+        model = Model(life, self.preventive_cost, self.failure_cost, self.horizon)
         object.__setattr__(self, "_model", model)
 
     def expected_cost(self, age: ArrayLike) -> Any:

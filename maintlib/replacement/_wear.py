@@ -46,7 +46,10 @@ class GammaWear:
 
     def __post_init__(self) -> None:
         for name in ("mean_rate", "variance_rate", "threshold"):
-            _checks.number(name, getattr(self, name), positive=True)
+            value = _checks.number(name, getattr(self, name), positive=True)
+            if not 1e-100 < value < 1e100:
+                raise ValueError(f"{name} is {value:g}. Choose units that bring it nearer to 1.")
+            object.__setattr__(self, name, value)  # a NumPy integer could overflow
 
     @staticmethod
     def fit(

@@ -21,7 +21,7 @@ def read_jobs(
     Parameters
     ----------
     source : path or pandas.DataFrame
-        A row for each job.
+        A row for each job. Their order is kept.
     job, target : str
         The headers for its name and its agreed score.
     factors : sequence of str, optional
@@ -49,7 +49,8 @@ def _read_grades(
     source: Any, layout: dict[str, Column], factors: Sequence[str] | None, options: dict[str, Any]
 ) -> pd.DataFrame:
     (name, amount), grade = layout, Column("number")
-    wanted = layout | dict.fromkeys(factors or (), grade)
+    factors = [] if factors is None else [factors] if isinstance(factors, str) else list(factors)
+    wanted = layout | dict.fromkeys(factors, grade)
     table = tables.read(
         source, wanted, others=None if factors else Column("number", optional=True), **options
     )
@@ -60,4 +61,5 @@ def _read_grades(
         table.require(
             factor, table.values[factor].isin(range(1001)), "is not a grade: 0, 1, 2, ..."
         )
-    return table.by_name(name)[[*found, amount]].astype(dict.fromkeys(found, int))
+    table.require(name, ~table.values[name].duplicated(), "is repeated")
+    return table.values.set_index(name)[[*found, amount]].astype(dict.fromkeys(found, int))

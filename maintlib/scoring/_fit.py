@@ -110,6 +110,8 @@ def fit_scores(
     grades = _grades.checked(table, levels)
     if sorted(priorities) != sorted(_PRIORITIES):
         raise ValueError(f"priorities must list {_PRIORITIES} in some order, not {priorities!r}.")
+    if 0 < targets.max() < 1e-4 or targets.max() > 1e12:  # HiGHS's tolerances are absolute
+        raise ValueError(f"The targets reach {targets.max():g}. Rescale them to nearer 100.")
     factors = grades.columns.rename("factor")
 
     scores = cp.Variable((len(factors), levels), nonneg=True)

@@ -13,7 +13,9 @@ from maintlib._checks import Floats
 def as_table(rows: Any, noun: str, factors: pd.Index | None = None) -> pd.DataFrame:
     """Label a DataFrame, a mapping from names to rows, or a list of rows."""
     if isinstance(rows, pd.DataFrame):
-        table = rows
+        table = rows.set_index(noun) if noun in rows else rows
+    elif not pd.api.types.is_list_like(rows):
+        raise ValueError(f"Give a row for each {noun}, not {rows!r}.")
     else:
         if not isinstance(rows, Mapping):
             rows = {f"{noun} {number}": row for number, row in enumerate(rows, start=1)}
@@ -58,9 +60,9 @@ def split_off(table: pd.DataFrame, column: str, given: Any) -> tuple[pd.DataFram
 
 def one_each(name: str, values: Any, labels: pd.Index) -> Floats:
     """Return a number for each label, from one number, a list, or a mapping by label."""
-    if isinstance(values, Mapping) or (
-        isinstance(values, pd.Series) and not values.index.equals(pd.RangeIndex(len(values)))
-    ):
+    if isinstance(values, pd.Series) and set(values.index) != set(labels):
+        values = values.to_numpy() if values.index.equals(pd.RangeIndex(len(values))) else values
+    if isinstance(values, Mapping | pd.Series):
         values = pd.Series(values)
         if set(values.index) != set(labels):
             raise ValueError(f"{name} must be given for {list(labels)}, not {list(values.index)}.")
@@ -76,6 +78,10 @@ def one_each(name: str, values: Any, labels: pd.Index) -> Floats:
 
 def for_scores(table: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
     """Return checked grades, with the factors in the order of a table of scores."""
-    if set(table.columns) != set(scores.index):
+    spelling = {_checks.loosely(name): name for name in scores.index}
+    table = table.rename(
+        columns=lambda n: n if n in scores.index else spelling.get(_checks.loosely(n), n)
+    )
+    if len(table.columns) != len(scores) or set(table.columns) != set(scores.index):
         raise ValueError(f"The factors are {list(scores.index)}, not {list(table.columns)}.")
     return checked(table[scores.index], scores.shape[1])

@@ -83,6 +83,9 @@ def _score_table(scores: Any) -> pd.DataFrame:
     if isinstance(scores, ScoreFit):
         return scores.scores
     table = _grades.as_table(scores, "factor")
+    levels = [str(level) for level in range(1, table.shape[1] + 1)]
+    if set(map(str, table.columns)) == set(levels):
+        table = table.rename(columns=str)[levels]
     return pd.DataFrame(_checks.numbers("scores", table), table.index)
 
 

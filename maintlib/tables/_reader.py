@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from maintlib._checks import loosely
 from maintlib.tables import _convert, _grid, _numbers, _text
 from maintlib.tables._grid import Grid
 
@@ -34,12 +35,15 @@ class Column:
         Its name in the file, if that is not the name it is wanted under.
     optional, blanks : bool
         Whether the column may be absent, and whether its cells may be empty.
+    hints : tuple of str
+        Words that, in the header of an unused column, suggest that it is this absent one.
     """
 
     kind: str
     header: str | None = None
     optional: bool = False
     blanks: bool = False
+    hints: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.kind not in _KINDS:
@@ -67,15 +71,6 @@ class Table:
         """Raise an error about the first cell that is not `valid`, which `otherwise` describes."""
         if not np.all(valid):
             self._reject(column, int(np.argmin(valid)), otherwise)
-
-    def by_name(self, column: str) -> pd.DataFrame:
-        """Return the values indexed by a column of unique names, in the order 1, 2, 10."""
-        names = self.values[column]
-        self.require(column, ~names.duplicated(), "is repeated")
-        order = sorted(
-            names, key=lambda name: (re.sub(r"\d+", lambda n: n[0].zfill(20), name), name)
-        )
-        return self.values.set_index(column).loc[order]
 
     def _reject(self, column: str, position: int, why: str) -> NoReturn:
         place, cells = self._places[column], self._grid.cells
@@ -147,10 +142,6 @@ def read(
     return table
 
 
-def _key(header: str) -> str:
-    return re.sub(r"[\W_]+", "", header.casefold())
-
-
 def _needed(layout: Mapping[str, Column]) -> list[str]:
     return [
         column.header or name
@@ -160,8 +151,8 @@ def _needed(layout: Mapping[str, Column]) -> list[str]:
 
 
 def _fit(layout: Mapping[str, Column], header: Sequence[str]) -> float:
-    keys = set(map(_key, header))
-    return float(np.mean([_key(name) in keys for name in _needed(layout)]))
+    keys = set(map(loosely, header))
+    return float(np.mean([loosely(name) in keys for name in _needed(layout)]))
 
 
 def _choose(layouts: Sequence[Mapping[str, Column]], header: list[str]) -> dict[str, Column]:
@@ -205,17 +196,12 @@ def _locate(
                 "header. Name the column, or put quotes round a cell that contains the delimiter."
             )
     places = {}
-    wanted = {_key(column.header or name): name for name, column in columns.items()}
+    wanted = {loosely(column.header or name): name for name, column in columns.items()}
     if len(wanted) < len(columns):
         raise ValueError("One header is named for two purposes.")
     for place in named:
-        name = wanted.get(_key(header[place]))
-        if (
-            name is None
-            and others
-            and filled[place].any()
-            and not header[place].startswith("Unnamed: ")
-        ):
+        name = wanted.get(loosely(header[place]))
+        if name is None and others and not header[place].startswith("Unnamed: "):
             name = " ".join(header[place].casefold().replace("_", " ").split())
             name = None if name in columns else name  # the caller has chosen another for this role
         if name in places:
@@ -266,9 +252,10 @@ def _warn_of_guesses(table: Table, columns: Mapping[str, Column]) -> None:
     used = [table._places[name] for name in table.values if name in table._places]
     for name in set(columns) - set(table.values):
         for place, header in enumerate(grid.header):
-            alike = _key(name) in _key(header) or difflib.get_close_matches(
-                name, [header.lower()], 1, 0.8
-            )
+            words = [name, *columns[name].hints]
+            alike = any(
+                loosely(word) in loosely(header) for word in words
+            ) or difflib.get_close_matches(name, [header.lower()], 1, 0.8)
             if alike and place not in used:
                 notes.append(
                     f"{table.name}: {header!r} is ignored. To use it, pass {name}={header!r}."

@@ -55,7 +55,7 @@ def _detect(data: bytes) -> str | None:
     if as_utf8.count("\ufffd") * 3 < len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
         raise ValueError(
-            f"The file is UTF-8 except for a stray byte in line {line}. Retype it, or set encoding=."
+            f"Line {line} has a stray byte that is not UTF-8. Retype it, or set encoding=."
         )
     # Lines of plain ASCII are no evidence, and would drown out the few that are.
     evidence = b"\n".join(dict.fromkeys(line for line in data.splitlines() if not line.isascii()))

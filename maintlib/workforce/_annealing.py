@@ -7,7 +7,6 @@ import numpy as np
 from maintlib._checks import Floats
 from maintlib.workforce._hours import shortest_hours
 from maintlib.workforce._model import PENALTY, TOLERANCE, Model, Outcome
-from maintlib.workforce._problem import Problem
 
 _TRIALS = 8  # for each period of each chain, at each step; the first changes nothing
 _MOST_CHANGES = 4
@@ -22,10 +21,14 @@ class Annealing:
     indexed [preventive or breakdown, section, category, machine, period, chain].
     """
 
-    def __init__(self, problem: Problem, chains: int, rng: np.random.Generator) -> None:
-        self.problem, self.model, self.rng = problem, Model(problem), rng
+    def __init__(self, model: Model, chains: int, rng: np.random.Generator) -> None:
+        self.problem = problem = model.problem
+        self.model, self.rng = model, rng
         self.batch = (problem.shape[3], chains, _TRIALS)
         fewest, most = problem["preventive_workers"].astype(int)
+        # Loose bounds would start the search far beyond what can be hired.
+        affordable = min(problem["max_preventive"], model.budget / (problem["cost"].mean() or 1e-9))
+        most = np.clip(math.ceil(2 * affordable / math.prod(problem.shape[:3])), fewest, most)
         x = rng.integers(fewest, most, (*problem.shape, chains), endpoint=True)
         self.staff = np.array([x, self._cover(x)], dtype=float)
         self.best, self._best_rank = self.staff[..., 0], (math.inf, 0.0)

@@ -7,7 +7,7 @@ from maintlib.workforce._model import Model, per
 
 
 def shortest_hours(model: Model, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Return w and v. Every goal prefers fewer hours, so only the constraints add any."""
+    """Return w and v. No goal prefers more hours, so only the constraints add any."""
     p, (least, most) = model.problem, model.problem["hours"]
     X, by_section = x.sum(axis=(0, 1)), y.sum(axis=1)
     Y = by_section.sum(axis=0)

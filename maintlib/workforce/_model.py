@@ -81,6 +81,8 @@ class Model:
     """A problem's parameters, in the units and shapes that the equations need."""
 
     def __init__(self, problem: Problem) -> None:
+        if not isinstance(problem, Problem):
+            raise ValueError(f"Give a workforce.Problem, not a {type(problem).__name__}.")
         self.problem = p = problem
 
         def crisp(key: str) -> Any:  # 12, 22, 30, 35, 36, 38

@@ -157,10 +157,11 @@ def evaluate_many(problem: Problem, plans: list[Plan]) -> pd.DataFrame:
 
 def _outcome(problem: Problem, plans: list[Plan]) -> Outcome:
     """Evaluate plans from outside, which may also break their bounds."""
-    if not plans:
-        raise ValueError("Give at least one plan.")
+    model = Model(problem)
+    if not plans or not all(isinstance(plan, Plan) for plan in plans):
+        raise ValueError("Give at least one workforce.Plan, such as a result's .plan.")
     parts = [stacked(problem, part.name, plans) for part in fields(Plan)]
-    outcome = Model(problem).outcome(*parts)
+    outcome = model.outcome(*parts)
     bounds = [problem[key] for key in ("preventive_workers", "breakdown_workers", "hours", "hours")]
     excess = np.array(
         [

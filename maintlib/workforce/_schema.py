@@ -95,6 +95,10 @@ def check_names(given: Any, known: Collection[str], where: str) -> None:
 def checked(key: str, value: Any, sizes: Mapping[str, Any]) -> Any:
     """Return a value as a float or a full array. One number stands for all of its entries."""
     name, spec = f"{TABLE_OF[key]}.{key}", SCHEMA[TABLE_OF[key]][key]
+    if any(axis.inferred_type != "integer" for axis in getattr(value, "axes", [])):
+        raise ValueError(
+            f"{name} is read by position, not by label. Order it, and use .to_numpy()."
+        )
     if any(isinstance(item, str | bool) for item in np.array(value, dtype=object).flat):
         raise ValueError(f"{name} must hold numbers, without quotes, not {value!r}.")
     array = _checks.numbers(name, value, positive=spec.positive)

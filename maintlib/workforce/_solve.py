@@ -48,10 +48,11 @@ def solve(problem: Problem, seed: int | None = 0, *, effort: float = 1.0) -> Res
         If no feasible plan was found, naming the constraints that fail. The result is then the
         plan that comes closest, with ``feasible`` false.
     """
+    model = Model(problem)
     cells = math.prod(problem.shape)
     length = _STEPS * np.clip(cells / 240, 1, 2) * _checks.number("effort", effort, positive=True)
     steps = math.ceil(length)
-    search = Annealing(problem, int(np.clip(512 // cells, 1, 16)), np.random.default_rng(seed))
+    search = Annealing(model, int(np.clip(512 // cells, 1, 16)), np.random.default_rng(seed))
     for step in range(steps):
         search.step(step / steps)
     result = searched(problem, assign_hours(problem, *search.best), search.history)

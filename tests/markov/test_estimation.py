@@ -35,7 +35,7 @@ def test_positions_serve_only_where_names_are_not_numbers():
         MarkovChain.from_counts(COUNTS, [1, 2, 3]).mttf([0, 1])
 
 
-@pytest.mark.parametrize("gap", [None, math.nan, pd.NA])
+@pytest.mark.parametrize("gap", [None, math.nan, pd.NA, ""])
 def test_nothing_is_counted_across_a_gap(gap):
     assert counts(MarkovChain.from_sequence(["a", "b", gap, "b", "a"])) == [[0, 1], [1, 0]]
 
@@ -43,6 +43,28 @@ def test_nothing_is_counted_across_a_gap(gap):
 def test_several_sequences():
     assert counts(MarkovChain.from_sequence([["a", "b"], ["b", "a", "a"]])) == [[1, 1], [1, 0]]
     assert repr(MarkovChain.from_sequence(np.array([1, 0, np.nan, 0, 1])).states) == "(0, 1)"
+
+
+def test_the_default_start_is_a_working_state():
+    days = ["ok", "ok", "failed", "ok", "ok", "failed", "ok"]
+    assert MarkovChain.from_sequence(days).mttf(["ok"]) == 2
+    assert MarkovChain.from_sequence(pd.Categorical(days, ["ok", "failed"])).states == (
+        "ok",
+        "failed",
+    )
+
+
+def test_names_on_the_columns_alone_and_names_that_are_tuples():
+    table = pd.DataFrame([[0.1, 0.9], [0.5, 0.5]], columns=["bad", "ok"])
+    assert MarkovChain(table, ["ok", "bad"]).matrix.loc["bad", "bad"] == 0.1
+    both, one = ("up", "up"), ("up", "down")
+    assert MarkovChain.from_sequence([both, both, one, both], [both, one]).mttf([both], both) == 2
+
+
+def test_hours_in_other_forms():
+    hours = [0, 5, pd.NA, 5, 0]
+    for log in (hours, pd.to_timedelta([0, 5, None, 5, 0], "h")):
+        assert counts(MarkovChain.from_downtime(log, [4])) == [[0, 1], [1, 0]]
 
 
 def test_downtime_bands():
@@ -77,6 +99,17 @@ def test_dated_downtime_respects_missing_days_and_machines():
         (lambda: MarkovChain.from_counts([[0.5, 0.5], [1, 1]]), "whole numbers"),
         (lambda: MarkovChain.from_sequence(list("aabac")), "'c' is never left"),
         (lambda: MarkovChain.from_sequence(list("abab"), ["a"]), "holds 'b'"),
+        (
+            lambda: MarkovChain.from_sequence(
+                pd.Series([0, 1, 0], pd.to_datetime([0, 1, 9], unit="D"))
+            ),
+            "evenly",
+        ),
+        (
+            lambda: MarkovChain.from_downtime(pd.Series([0, 1], ["2025-01-01", "2025-03-01"])),
+            "by dates",
+        ),
+        (lambda: MarkovChain(np.eye(2)).mttf({0: True, 1: False}), "list of the working"),
         (lambda: MarkovChain.from_sequence([]), "no transition"),
         (lambda: MarkovChain.from_sequence(range(6000)), "limit of 5,000"),
         (lambda: MarkovChain.from_downtime([0, 90, 0]), "minutes"),

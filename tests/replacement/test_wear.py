@@ -8,6 +8,10 @@ from maintlib.replacement import GammaWear
 WEAR = GammaWear(5, 3, 15)
 
 
+def test_numpy_integers_do_not_overflow():
+    assert GammaWear(np.int16(300), 3000, 5000).shape_rate == 30
+
+
 def test_paths_have_the_stated_moments_and_imply_the_lifetime():
     paths = WEAR.sample_paths([1, 2.6], paths=100_000, seed=0)
     assert_allclose(paths.mean(axis=1), [5, 13], rtol=0.005)

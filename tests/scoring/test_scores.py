@@ -99,6 +99,12 @@ def test_labels_are_matched_by_name():
     assert price_crew(fit, crew, rate=10).total == (4 + 4) * 2 * 10
 
 
+def test_sorted_rows_and_levels_keep_their_labels():
+    crew = pd.DataFrame({"skill": [2, 1], "hours": [10, 1]})
+    scores = pd.DataFrame({2: [5], 1: [1]}, ["skill"])
+    assert price_crew(scores, crew[["skill"]].sort_values("skill"), crew["hours"]).total == 51
+
+
 def test_the_crew_example():
     quote = price_crew(paper.PRINTED_SCORES, paper.INPUTS["crew"], [8.5, 7.5, 5])
     assert (quote.items["points"].tolist(), quote.total) == ([63, 35, 30], 948)
@@ -122,6 +128,7 @@ SCORES = pd.DataFrame([[1, 2], [3, 4]], ["skill", "tools"])
         (lambda: price_job(SCORES, {"skill": 1, "tool": 1}), "factors are"),
         (lambda: fit_scores([[6]], [1]), "job 1 has grade 6"),
         (lambda: fit_scores([[1]]), "target"),
+        (lambda: fit_scores([[1]], [1e-9]), "Rescale"),
         (lambda: fit_scores([[1]], [np.nan]), "target of job 1"),
         (lambda: fit_scores([[1]], [1], levels=10**6), "1,000"),
         (lambda: fit_scores([[1]], [1], priorities=["targets"]), "priorities"),

@@ -41,7 +41,7 @@ def test_every_loader_reads_a_shuffled_european_file_and_a_workbook(name, tmp_pa
     frame.to_csv(tmp_path / "a.txt", sep=";", decimal=",", encoding="utf-16", index=False)
     frame.to_excel(tmp_path / "a.xlsx", startrow=2, startcol=1, index=False)
     for source in (frame, tmp_path / "a.txt", tmp_path / "a.xlsx"):
-        assert load(source).to_csv() == load(examples.path(name)).to_csv()
+        assert load(source).sort_index().to_csv() == load(examples.path(name)).sort_index().to_csv()
 
 
 def events(*rows):
@@ -87,6 +87,7 @@ def test_a_change_of_clocks_keeps_the_true_duration():
     ("log", "message"),
     [
         (events(("2025-01-01 10:00", "2052-01-01 11:00")), "Check the years"),
+        (events(("2025-01-01 10:00", "2025-01-01 11:00")).assign(Asset="A"), "machine='Asset'"),
         (events(("2025-01-01", "2025-01-02")), "time of day"),
         (
             events(("2025-01-01 10:00", "2025-01-01 11:00")).assign(MachineID=1),
@@ -160,6 +161,18 @@ def test_censored_lifetimes_have_the_exponential_closed_form():
         assert stats.expon.fit(lives, floc=0)[1] == pytest.approx(mean, rel=1e-5)
 
 
+def test_a_row_of_lifetimes_may_stand_for_many_parts():
+    lives = pd.DataFrame({"time": [200, 100], "failed": ["no", "yes"], "count": [50, 1]})
+    assert replacement.read_lifetimes(lives).num_censored() == 50
+
+
+def test_a_crew_keeps_its_order_and_its_factors_match_loosely():
+    crew = scoring.read_crew(
+        pd.DataFrame({"person": ["z", "a"], "Skill": [2, 1], "hours": 0}), factors="Skill"
+    )
+    assert scoring.price_crew({"SKILL": [1, 5]}, crew, hours=[10, 1]).total == 51
+
+
 def test_a_system_with_its_own_headers(tmp_path):
     (tmp_path / "s.csv").write_text(
         "Item,Part of,R,Price,Lambda,Weight\n011,NA,90%,5,2,3\nNA,-,,,,\n11,NA,0.8,1,2,1\n"
@@ -170,7 +183,7 @@ def test_a_system_with_its_own_headers(tmp_path):
     assert system.units["reliability"].to_dict() == pytest.approx(
         {"NA": 0.72, "011": 0.9, "11": 0.8}
     )
-    assert redundancy.solve(system, {"weight": 5}).copies == {"011": 1, "11": 2}
+    assert redundancy.solve(system, {"Weight": 5}).copies == {"011": 1, "11": 2}
 
 
 def test_jobs_and_a_crew_go_straight_to_a_price():
@@ -221,6 +234,12 @@ def changed(name, column, row, value):
         (changed("faults.csv", "end", 2, "2020-01-01 10:00"), "row 2, column 'end'.* before"),
         (changed("faults.csv", "end", 2, "9999-01-01 10:00"), "row 2.* 2199"),
         (lambda: markov.read_downtime_log(events(("2025-01-01 10:00:00", "now"))), "not a date"),
+        (
+            lambda: markov.read_downtime_log(
+                example("faults.csv"), window=("2020-01-01", "2020-02-01")
+            ),
+            "outside",
+        ),
         (changed("faults.csv", "end", 2, None), "row 2.* no value"),
         (changed("system.csv", "parent", 3, "pumpset"), "row 3, column 'parent'.* unknown parent"),
         (changed("system.csv", "reliability", 2, 95), "row 2, column 'reliability'"),

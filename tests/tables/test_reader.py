@@ -111,7 +111,7 @@ def test_what_is_ambiguous_is_settled_by_argument(read):
         (with_days("25-03-04", "25-03-14"), "year first"),
         (CLEAN.replace("wear", "wear,Wear"), "Two columns"),
         (CLEAN.replace("wear", "mm"), r"needs the columns .* \['unit', 'day', 'mm'\]"),
-        (CLEAN.replace("011", "éàü").encode() + b"\xe9", "stray byte in line 4"),
+        (CLEAN.replace("011", "éàü").encode() + b"\xe9", "Line 4 has a stray byte"),
         ("unit,day,wear\n", "no rows"),
         ("", "needs the columns"),
         (b"PK\x03\x04 not a workbook", "not a readable xlsx"),

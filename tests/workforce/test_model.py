@@ -192,6 +192,8 @@ def without(table, key, **extra):
         (lambda: PROBLEM.replace(budgit=1), "Did you mean 'budget'"),
         (lambda: PROBLEM.replace(machines=3), r"mttf_minutes must have shape \(3,\)"),
         (lambda: PROBLEM.replace(cost=[[1, 2], [3]]), "workforce.cost"),
+        (lambda: PROBLEM.replace(mttr_hours=pd.Series({"II": 1, "I": 2})), "by position"),
+        (lambda: workforce.solve(PROBLEM.to_dict()), "not a dict"),
         (lambda: PROBLEM.replace(skill=72), "skill must be a fraction"),
         (lambda: PROBLEM.replace(budget=[2, 1]), r"\[low, high\]"),
         (lambda: PROBLEM.replace(budget="1,000"), "without quotes"),
@@ -233,6 +235,11 @@ def test_solve_against_every_staffing_of_a_small_plant(change):
     plans = [assign_hours(problem, *np.reshape(staff, (2, 1, 2, 1, 1))) for staff in staffs]
     best = workforce.evaluate_many(problem, plans).query("feasible")["score"].max()
     assert workforce.solve(problem, effort=0.1).score == pytest.approx(best)
+
+
+def test_loose_bounds_do_not_strand_the_search():
+    loose = PROBLEM.replace(preventive_workers=[0, 100], breakdown_workers=[0, 100])
+    assert workforce.solve(loose, effort=0.15).feasible
 
 
 def test_an_impossible_problem_is_reported():
