@@ -51,6 +51,13 @@ def table(data: Any, digits: int | Mapping[str, int] = 4) -> pd.DataFrame:
         The values. A missing one is shown as a dash.
     digits : int or mapping
         The decimals of every column of floats, or of each by name (4 for any left out).
+
+    Examples
+    --------
+    >>> table({"cost": [1234.5, None]}, digits=2)
+           cost
+    0  1,234.50
+    1         –
     """
     frame = pd.DataFrame(data)
     cells = [

@@ -48,6 +48,12 @@ def read_downtime_log(
     -------
     pandas.DataFrame
         The columns ``machine`` (if the file has one), ``date`` and ``hours``, sorted.
+
+    Examples
+    --------
+    >>> fault = pd.DataFrame({"start": ["2025-03-01 22:00"], "end": ["2025-03-02 03:30"]})
+    >>> read_downtime_log(fault)["hours"].tolist()
+    [2.0, 3.5]
     """
     either = {"machine": Column("text", machine, optional=True, hints=_OTHER_WORDS)}
     daily = either | {"date": Column("date", date), "hours": Column("hours", hours, blanks=True)}

@@ -50,6 +50,12 @@ def curves(
         The axes with a logarithmic scale.
     steps : bool
         Hold each line level until its next point.
+
+    Examples
+    --------
+    >>> figure = curves({"cost": pd.Series([5, 3, 4], [1, 2, 3])}, "Age", "Cost")
+    >>> figure.axes[0].get_xlabel()
+    'Age'
     """
     figure, axes = canvas()
     colours, drawstyle = cycle(COLOURS), "steps-post" if steps else "default"

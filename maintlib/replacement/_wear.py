@@ -69,6 +69,14 @@ class GammaWear:
         from_new : bool
             Take each unit with no reading at time 0 to have had no wear then. If false, only
             the gains between its readings count.
+
+        Examples
+        --------
+        >>> from maintlib import examples, replacement
+        >>> readings = replacement.read_inspections(examples.path("inspections.csv"))
+        >>> wear = GammaWear.fit(readings, threshold=10)
+        >>> print(f"{wear.mean_rate:.4f} +- {wear.standard_errors['mean_rate']:.4f}")
+        0.0185 +- 0.0008
         """
         resolution = _checks.number("resolution", resolution)
         rates, covariance = _likelihood.estimate(

@@ -47,10 +47,18 @@ def solve(problem: Problem, seed: int | None = 0, *, effort: float = 1.0) -> Res
     UserWarning
         If no feasible plan was found, naming the constraints that fail. The result is then the
         plan that comes closest, with ``feasible`` false.
+
+    Examples
+    --------
+    >>> from maintlib import examples, workforce
+    >>> problem = workforce.read_problem(examples.path("workforce.toml"))
+    >>> result = workforce.solve(problem.replace(budget=220_000), effort=0.1)
+    >>> result.feasible, bool(result.summary()["wages"].max() <= 220_000)
+    (True, True)
     """
     model = Model(problem)
     cells = math.prod(problem.shape)
-    length = _STEPS * np.clip(cells / 240, 1, 2) * _checks.number("effort", effort, positive=True)
+    length = _STEPS * np.clip(cells / 160, 1, 3) * _checks.number("effort", effort, positive=True)
     steps = math.ceil(length)
     search = Annealing(model, int(np.clip(512 // cells, 1, 16)), np.random.default_rng(seed))
     for step in range(steps):

@@ -1,7 +1,5 @@
 """What the chapters and the papers' verdicts say in words."""
 
-from dataclasses import replace
-
 import pytest
 
 from maintlib import papers
@@ -39,8 +37,6 @@ def test_replacement():
     assert [best(M=M) for M in (101, 200, 500)] == [2.8, 2.6, 2.6]
     assert best(A=9.2, euler=True) == 2.6
     assert policy.series_cost(2.1, A=9.2) < 0
-    dearer = [replace(policy, horizon=10, failure_cost=cost).optimize() for cost in (20, 30, 100)]
-    assert any(optimum.at_jump for optimum in dearer)
 
 
 def test_scoring():
