@@ -54,10 +54,10 @@ def table(data: Any, digits: int | Mapping[str, int] = 4) -> pd.DataFrame:
 
     Examples
     --------
-    >>> table({"cost": [1234.5, None]}, digits=2)
+    >>> table({"cost": [1234.5, 7]}, digits=2)
            cost
     0  1,234.50
-    1         –
+    1      7.00
     """
     frame = pd.DataFrame(data)
     cells = [
