@@ -27,6 +27,8 @@ sphinx:
     nb_mime_priority_overrides: [[html, application/vnd.vegalite.v5+json, 0]]
     autodoc_default_options: {members: true, member-order: bysource}
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    napoleon_use_param: false  # keeps "a, b : float" as one entry
+    napoleon_use_rtype: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     add_module_names: false
     default_role: py:obj

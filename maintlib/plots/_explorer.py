@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import cycle, islice, product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ _DASHES = ([1, 0], [6, 3], [6, 3, 1, 3], [2, 2])
 _MAX_NUMBERS = 100_000
 
 
-class View(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class View:
     """What an `explorer` shows at one setting of its sliders.
 
     Attributes
@@ -123,9 +124,13 @@ def _chart(
 ) -> dict[str, Any]:
     names, index = [str(name) for name in views[0].lines], views[0].lines.index
     rows = [
-        {"view": number, "note": note, "ys": "|".join(_joined(line) for _, line in lines.items())}
-        | ({"x": _short(point[0]), "y": _short(point[1])} if point else {})
-        for number, (lines, note, point) in enumerate(views)
+        {
+            "view": number,
+            "note": view.note,
+            "ys": "|".join(_joined(line) for _, line in view.lines.items()),
+        }
+        | ({"x": _short(view.point[0]), "y": _short(view.point[1])} if view.point else {})
+        for number, view in enumerate(views)
     ]
     unpack = [
         {"calculate": "split(datum.ys, '|')", "as": "text"},
