@@ -121,9 +121,12 @@ def dates(
 
 
 def _likely_orders(seconds: np.ndarray) -> list[int]:
-    """Return the orders under which the fewest cells fail."""
+    """Return the orders under which the fewest cells fail.
+
+    Year first never wins alone, or one mistyped 31/02/25 would change every date in the file.
+    """
     failures = np.isinf(seconds).sum(axis=0)
-    orders = np.flatnonzero(failures == failures.min()).tolist()
+    orders = np.flatnonzero(failures <= failures[:2].min()).tolist()
     if len(orders) > 1 and 2 in orders and np.isfinite(seconds).any(axis=0)[orders].all():
         # Nearly any 31/12/24 can be read as 2031-12-24, but that scatters a log over decades.
         spans = [np.ptp(seconds[np.isfinite(seconds[:, order]), order]) for order in orders]

@@ -108,6 +108,7 @@ def test_what_is_ambiguous_is_settled_by_argument(read):
         (with_days("2025-02-30", "2025-03-14"), "not a date"),
         (with_days("March 2025", "2025-03-14"), "not a date"),
         (with_days("13/03/2025", "03/14/2025"), "row 3.* read day first"),
+        (with_days("14/03/25", "31/02/25"), "row 3.* not a date"),
         (with_days("25-03-04", "25-03-14"), "year first"),
         (CLEAN.replace("wear", "wear,Wear"), "Two columns"),
         (CLEAN.replace("wear", "mm"), r"needs the columns .* \['unit', 'day', 'mm'\]"),
