@@ -118,6 +118,15 @@ def test_every_slider_changes_its_chart_with_no_server(page, site, name):
         assert "L" in page.evaluate(shapes)
 
 
+def test_a_chart_follows_the_width_of_its_box(page, address):
+    page.goto(f"{address}notebooks/scoring.html")
+    chart = page.locator(".explorer svg")
+    for width in (300, 500):
+        chart.wait_for()
+        page.locator(".explorer .vega-embed").evaluate(f"box => box.style.width = '{width}px'")
+        expect(chart).to_have_attribute("width", str(width))
+
+
 def test_search(page, address):
     page.goto(f"{address}book/intro.html")
     page.locator("button.search-button__button:visible").first.click()
