@@ -1,6 +1,7 @@
 """What each release read and accepted still holds.
 
 To add a release, run this file with that release installed, giving it a new folder beside this one.
+Put a file of each further kind that the release reads in that folder first, with a reader below.
 """
 
 import importlib
@@ -40,6 +41,17 @@ def plan(path):
     return [*plain(np.ravel(astuple(result.plan))), result.feasible, round(result.score, 9)]
 
 
+def export(path):
+    columns = {"start": ("Tanggal", "Jam"), "duration": "Durasi (menit)", "machine": "Mesin"}
+    faults = {"Jenis": ["kerusakan"]}
+    log = markov.read_downtime_log(path, **columns, time_unit="minutes", where=faults)
+    return plain(log)
+
+
+def records(path, **options):
+    return plain(replacement.fit_lifetime(path, **options).data)
+
+
 READERS = {
     "crew.csv": lambda path: plain(scoring.read_crew(path)),
     "downtime.csv": lambda path: plain(markov.read_downtime_log(path)),
@@ -50,7 +62,25 @@ READERS = {
     "plan.csv": plan,
     "system.csv": lambda path: plain(redundancy.read_system(path).units),
     "workforce.toml": lambda path: workforce.read_problem(path).to_dict(),
+    # Format version 2 added these.
+    "dated_readings.csv": lambda path: plain(replacement.read_inspections(path)),
+    "dates.csv": lambda path: records(path, as_of="2024-01-01", ignore=["part"]),
+    "export.csv": export,
+    "intervals.csv": records,
+    "late_entry.csv": records,
+    "ratings.csv": lambda path: markov.read_states(path, machine="asset"),
+    "shifts.csv": lambda path: plain(
+        markov.read_downtime_log(path, add_repeats=True, ignore=["shift"])
+    ),
+    "two_modes.csv": records,
+    "types.csv": lambda path: plain(redundancy.read_system(path).units),
+    "work_orders.csv": records,
 }
+FILES = [
+    (release, name)
+    for release in RELEASES
+    for name in json.loads((release / "read.json").read_text())
+]
 
 
 def public_calls():
@@ -74,6 +104,16 @@ def public_calls():
     }
 
 
+def homes():
+    """The module in which each public class is defined, which is where a pickle looks for it."""
+    return {
+        name: thing.__module__
+        for module in (importlib.import_module(f"maintlib.{name}") for name in MODULES.split())
+        for name in module.__all__
+        if inspect.isclass(thing := getattr(module, name))
+    }
+
+
 def binds(old, new):
     """Whether every call that fitted the old parameters means the same under the new."""
     positional = [parameter for parameter in old if "POSITIONAL" in parameter]
@@ -88,8 +128,7 @@ def binds(old, new):
     return kept and in_place and required <= {p.split()[0] for p in old}
 
 
-@every_release
-@pytest.mark.parametrize("name", READERS)
+@pytest.mark.parametrize(("release", "name"), FILES, ids=lambda value: Path(value).name)
 def test_its_files_read_the_same(release, name):
     assert READERS[name](release / name) == json.loads((release / "read.json").read_text())[name]
 
@@ -98,6 +137,13 @@ def test_its_files_read_the_same(release, name):
 def test_its_calls_still_bind(release):
     then, now = json.loads((release / "calls.json").read_text()), public_calls()
     assert [name for name in then if name not in now or not binds(then[name], now[name])] == []
+
+
+@pytest.mark.parametrize("record", sorted(Path(__file__).parent.glob("*/homes.json")))
+def test_its_classes_are_where_they_were(record):
+    now = homes()
+    for name, module in json.loads(record.read_text()).items():
+        assert getattr(importlib.import_module(module), name).__module__ == now[name]
 
 
 def test_a_break_would_be_seen():
@@ -115,6 +161,7 @@ if __name__ == "__main__":
     problem = workforce.read_problem(folder / "workforce.toml")
     workforce.solve(problem, effort=0.1).to_csv(folder / "plan.csv")
     read = {name: reader(folder / name) for name, reader in READERS.items()}
-    for name, record in {"read.json": read, "calls.json": public_calls()}.items():
+    recorded = {"read.json": read, "calls.json": public_calls(), "homes.json": homes()}
+    for name, record in recorded.items():
         lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in record.items()]
         (folder / name).write_text("{\n" + ",\n".join(lines) + "\n}\n")
