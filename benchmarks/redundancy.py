@@ -41,7 +41,7 @@ def against_highs(system, limits, repeats, mixing=False):
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     from maintlib.redundancy import solve
-    from maintlib.redundancy._binary import coverage
+    from maintlib.redundancy._engine.binary import coverage
     from maintlib.redundancy._options import Options
 
     options, found = Options(system, limits, leaves_only=False, mixing=mixing), []

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
-from maintlib.markov import _counting, _elimination, _graph, _states, _uncertainty
+from maintlib.markov import _counting, _graph, _states, _uncertainty
 from maintlib.markov._counting import Log
+from maintlib.markov._engine import elimination
+from maintlib.markov._engine.survival import Survival
 from maintlib.markov._states import Start, Up
-from maintlib.markov._survival import Survival
 
 _MAX_STEP = 10**18
 _MAX_DRAWS = 20_000_000
@@ -323,7 +324,7 @@ class MarkovChain:
         recurrent = [group.members for group in self._classes if group.recurrent]
         rows = np.zeros((len(recurrent), len(self._matrix)))
         for row, members in zip(rows, recurrent, strict=True):
-            row[members] = _elimination.stationary(self._matrix[np.ix_(members, members)])
+            row[members] = elimination.stationary(self._matrix[np.ix_(members, members)])
         return rows
 
     def _survival(self, up: Up, start: Start) -> Survival:

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from maintlib._checks import Flags, Floats, Integers
-from maintlib.markov._survival import Survival
+from maintlib.markov._engine.survival import Survival
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Multi-level redundancy: which modules or parts of a series system to duplicate, and how often."""
 
-from maintlib.redundancy._files import read_system
+from maintlib.redundancy._files.system import read_system
 from maintlib.redundancy._genetic import genetic_search
 from maintlib.redundancy._solve import cheapest, frontier, solve
 from maintlib.redundancy._system import Design, System

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks
-from maintlib.redundancy._dominance import undominated
-from maintlib.redundancy._exact import COST, RISK, optimum
-from maintlib.redundancy._fronts import Builder, TooHardError
+from maintlib.redundancy._engine.fronts import Builder, TooHardError, undominated
+from maintlib.redundancy._engine.optimum import COST, RISK, optimum
 from maintlib.redundancy._options import TIE, Budget, Options, checked_limits
 from maintlib.redundancy._system import Design, System
 

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks
-from maintlib.replacement import _families, _records
+from maintlib.replacement import _families
 from maintlib.replacement._families import FAMILIES, Fit
+from maintlib.replacement._files.lifetimes import read_records
 from maintlib.replacement._series import FirstFailure
 from maintlib.tables._reader import ReadOptions, Source
 
@@ -82,7 +83,7 @@ def fit_lifetime(
             f"distribution must be one of {list(FAMILIES)}, not {distribution!r}. For any other, "
             "fit it in SurPyval and pass that model to AgeReplacement."
         )
-    lives, table = _records.read(source, headers, as_of, options)
+    lives, table = read_records(source, headers, as_of, options)
     life = FittedLifetime(lives, name, shape)
     if not lives["failed"].any():
         warnings.warn(

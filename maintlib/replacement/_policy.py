@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats, Values
-from maintlib.replacement import _laplace, _optimum, _renewal, _simulation
+from maintlib.replacement import _laplace, _simulation
 from maintlib.replacement._distribution import LifetimeLike
+from maintlib.replacement._engine.best_age import JUST_ABOVE, best_age
+from maintlib.replacement._engine.renewal import finite_cost
 from maintlib.replacement._fitted import FittedLifetime
 from maintlib.replacement._lifetime import Lifetime
 from maintlib.replacement._model import Model
+from maintlib.replacement._optimum import Optimum
 
 _MAX_AGES = 100_000
 _MAX_SERIES = 10_000_000
@@ -83,7 +86,7 @@ class AgeReplacement:
         plain = replace(self, discount_rate=0.0) if self.discount_rate else self
         return _over(age, plain._model.steady_rate)
 
-    def optimize(self) -> _optimum.Optimum:
+    def optimize(self) -> Optimum:
         """Find the age with the least expected cost, over all the jumps and local minima.
 
         With no horizon and no discount the total is infinite, so it minimises `cost_rate`.
@@ -97,14 +100,14 @@ class AgeReplacement:
         if self.preventive_cost == 0 < self.failure_cost:
             raise ValueError("To optimise, preventive_cost must be above 0, or any age is too old.")
         cost = self.expected_cost if self._total_is_finite else self.cost_rate
-        age = _optimum.best_age(self._model)
+        age = best_age(self._model)
         if isinstance(self.lifetime, FittedLifetime) and age < math.inf:
             for caution in self.lifetime._cautions(age):
                 warnings.warn(caution, stacklevel=2)
         least, never = float(cost(age)), float(cost(math.inf))
-        cycles = self.horizon / age * _optimum.JUST_ABOVE
+        cycles = self.horizon / age * JUST_ABOVE
         at_jump = 0 < cycles < math.inf and math.isclose(cycles, round(cycles), rel_tol=1e-12)
-        return _optimum.Optimum(age, least, never, 1 - least / never if never else 0.0, at_jump)
+        return Optimum(age, least, never, 1 - least / never if never else 0.0, at_jump)
 
     def simulate(
         self, age: float, histories: int = 10_000, seed: int | None = None
@@ -177,7 +180,7 @@ class AgeReplacement:
             )
 
     def _finite_costs(self, ages: Floats) -> Floats:
-        results = [_renewal.finite_cost(self._model, age) for age in ages.tolist()]
+        results = [finite_cost(self._model, age) for age in ages.tolist()]
         costs, errors = np.transpose(results)
         if errors.max() > 1e-6:
             warnings.warn(

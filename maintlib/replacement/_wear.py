@@ -1,9 +1,9 @@
 """Wear that grows as a gamma process, and the lifetime that it implies."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,11 @@ from scipy.interpolate import CubicSpline
 from maintlib import _checks
 from maintlib._checks import Floats, Values
 from maintlib.replacement._distribution import Seed, Size, invert
+from maintlib.replacement._families import propagate
+from maintlib.replacement._files.inspections import read_inspections
+from maintlib.replacement._fitting.wear import estimate_wear
 from maintlib.replacement._lifetime import Lifetime
 from maintlib.tables._reader import Source
-
-if TYPE_CHECKING:
-    from maintlib.replacement._wear_fit import FittedWear
 
 _MAX_DRAWS = 20_000_000
 
@@ -109,9 +109,22 @@ class GammaWear:
         >>> print(f"{wear.mean_rate:.4f} +- {wear.standard_errors['mean_rate']:.4f}")
         0.0185 +- 0.0008
         """
-        from maintlib.replacement._wear_fit import fit  # which builds on this class
-
-        return fit(readings, threshold, resolution, from_new, start, exponent, gauge_error)
+        data = read_inspections(readings)
+        found, start = estimate_wear(
+            data, threshold, resolution, from_new, start, exponent, gauge_error
+        )
+        mean, variance, power, error = found.values.tolist()
+        per_unit = found.span**power  # the estimates measure age in units of the span
+        return FittedWear(
+            mean / per_unit,
+            variance / per_unit,
+            threshold,
+            found.log_covariance,
+            exponent=power,
+            start=start,
+            gauge_error=error,
+            _span=found.span,
+        )
 
     @property
     def shape_rate(self) -> float:
@@ -218,3 +231,48 @@ class GammaWear:
         failed = special.gammaincc(shapes, self._allowance)
         working = special.gammainc(shapes, self._allowance)
         return CubicSpline(np.log(failed / working), shapes)
+
+
+@dataclass(frozen=True)
+class FittedWear(GammaWear):
+    """Gamma wear as `GammaWear.fit` estimates it, with its large-sample uncertainty.
+
+    Attributes
+    ----------
+    gauge_error : float
+        The standard deviation of the gauge, as given or estimated.
+    """
+
+    _log_covariance: Floats = field(repr=False, compare=False)  # with ages in units of _span
+    gauge_error: float = field(default=0.0, kw_only=True)
+    _span: float = field(default=1.0, repr=False, compare=False, kw_only=True)
+
+    @property
+    def standard_errors(self) -> pd.Series:
+        """Those of the rates, ``shape_rate``, ``scale``, and any fitted exponent or gauge error."""
+
+        def everything(logs: Floats) -> Floats:
+            m, v, q, s = self._parameters(logs)
+            return np.array([m, v, m**2 / v, v / m, q, s])
+
+        errors = np.sqrt(np.diag(propagate(everything, np.zeros(4), self._log_covariance)))
+        names = ["mean_rate", "variance_rate", "shape_rate", "scale", "exponent", "gauge_error"]
+        return pd.Series(errors, names, name="standard error")[errors > 0]
+
+    def resample(self, count: int, seed: int | None = None) -> list[GammaWear]:
+        """Draw processes that the readings could as well have come from, to test a decision."""
+        count = _checks.whole("count", count, least=1, most=100_000)
+        free, logs = np.diag(self._log_covariance) > 0, np.zeros((count, 4))
+        noise = np.random.default_rng(seed).standard_normal((count, free.sum()))
+        logs[:, free] = noise @ np.linalg.cholesky(self._log_covariance[np.ix_(free, free)]).T
+        return [
+            GammaWear(m, v, self.threshold, exponent=q, start=self.start, age=self.age)
+            for m, v, q, _ in map(self._parameters, logs)
+        ]
+
+    def _parameters(self, logs: Floats) -> Floats:
+        """Return the rates, the exponent and the gauge error, each changed by a log factor."""
+        values = np.array([self.mean_rate, self.variance_rate, self.exponent, self.gauge_error])
+        values *= np.exp(logs)
+        values[:2] *= self._span ** (self.exponent - values[2])  # the wear at that age stays put
+        return values

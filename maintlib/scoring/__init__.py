@@ -1,6 +1,6 @@
 """Goal programming, and point scores for maintenance jobs that are fitted with it."""
 
-from maintlib.scoring._files import read_crew, read_jobs
+from maintlib.scoring._files.grades import read_crew, read_jobs
 from maintlib.scoring._fit import ScoreFit, fit_scores
 from maintlib.scoring._goals import Goal, GoalSolution
 from maintlib.scoring._pricing import Quote, price_crew, price_job

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats, Values
-from maintlib.scoring._region import ROUNDING
+from maintlib.scoring._engine.region import ROUNDING
 
 # What a unit under the target costs, and a unit over it. The open senses measure from 0.
 PENALTIES = {

@@ -12,10 +12,10 @@ from cvxpy.constraints import Equality, Inequality
 from scipy import sparse
 
 from maintlib._checks import Flags, Floats, Values
+from maintlib.scoring._engine.integer import IntegerModel
+from maintlib.scoring._engine.linear import LinearModel
+from maintlib.scoring._engine.region import ROUNDING, PrecisionError, Region, translate
 from maintlib.scoring._goals import OPEN, PENALTIES, Goal, GoalSolution, linear, tidy
-from maintlib.scoring._integer import IntegerModel
-from maintlib.scoring._linear import LinearModel
-from maintlib.scoring._region import ROUNDING, PrecisionError, Region, translate
 
 Model = LinearModel | IntegerModel
 

@@ -1,6 +1,6 @@
 """Maintenance workforce allocation as a fuzzy goal programme."""
 
-from maintlib.workforce._files import read_plan, read_problem
+from maintlib.workforce._files.problems import read_plan, read_problem
 from maintlib.workforce._metaheuristics import differential_evolution, simulated_annealing
 from maintlib.workforce._model import fuzzy_sets
 from maintlib.workforce._problem import Problem

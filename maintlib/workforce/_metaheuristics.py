@@ -7,9 +7,8 @@ import numpy as np
 from maintlib import _checks
 from maintlib._checks import Flags, Floats, Integers
 from maintlib.workforce._model import PENALTY, Model
-from maintlib.workforce._problem import Problem
+from maintlib.workforce._problem import BOUNDS, Problem
 from maintlib.workforce._result import Plan, Result, searched
-from maintlib.workforce._schema import BOUNDS
 
 _MAX_BATCH = 5_000_000  # numbers in one population
 _LOOK_AHEAD = 32  # moves of annealing that are scored at once, which is six times as fast

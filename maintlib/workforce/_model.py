@@ -19,8 +19,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats
-from maintlib.workforce._problem import Problem
-from maintlib.workforce._schema import GOALS
+from maintlib.workforce._problem import GOALS, Problem
 
 TOLERANCE = 1e-6  # the relative excess that still counts as feasible
 PENALTY = 10.0  # by default, what a relative violation of 1 adds to the fitness

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
 from maintlib.workforce._model import EQUATIONS, PENALTY, TOLERANCE, Model, Outcome
-from maintlib.workforce._problem import Problem
-from maintlib.workforce._schema import BOUNDS, GOALS
+from maintlib.workforce._problem import BOUNDS, GOALS, Problem
 
 PLACES = ["section", "category", "machine", "period"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlib import _checks
-from maintlib.workforce._annealing import Annealing
-from maintlib.workforce._hours import shortest_hours
+from maintlib.workforce._engine.annealing import Annealing
+from maintlib.workforce._engine.hours import shortest_hours
 from maintlib.workforce._model import Model
 from maintlib.workforce._problem import Problem
 from maintlib.workforce._result import Plan, Result, searched, stacked

@@ -15,7 +15,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from maintlib import plots, redundancy
 from maintlib.papers import redundancy as paper
-from maintlib.redundancy import System, _binary, cheapest, frontier, read_system, solve
+from maintlib.redundancy import System, cheapest, frontier, read_system, solve
+from maintlib.redundancy._engine import binary, fronts
+from maintlib.redundancy._engine.optimum import _by_either_method, _reachable
 
 seeds = st.integers(0, 10**9)
 RESOURCES = ["weight", "volume", "power"]
@@ -194,7 +196,7 @@ def test_all_of_fyffes_problems(mixing):
 
 
 def test_a_limit_between_multiples_of_the_weights_is_lowered_to_one():
-    reachable = redundancy._exact._reachable
+    reachable = _reachable
     for unit in (1e-7, 0.1, 1, 3e9):
         amounts = unit * np.array([2, 4, 6, 1e9 + 1])
         assert reachable(amounts, 13 * unit) == pytest.approx(12 * unit, rel=1e-11, abs=0)
@@ -214,15 +216,15 @@ def test_when_highs_cannot_tell_a_limit_from_a_near_miss_the_fronts_take_over():
     system = System(pd.DataFrame(rows).assign(weight=1.0, volume=2.0))
     limits = {"cost": 15_000_000.14, "weight": 15.0, "volume": 30.0}
     options = redundancy._options.Options(system, limits, False)
-    chosen = redundancy._exact._by_either_method(options, 0, options.limits, np.eye(4)[0])
+    chosen = _by_either_method(options, 0, options.limits, np.eye(4)[0])
     assert sum(options.design(chosen).copies.values()) == 14
 
 
 def test_highs_takes_over_when_the_fronts_grow_too_large(monkeypatch):
     system, limits = read_system(paper.FYFFE_FILE), {"cost": 130, "weight": 191}
-    expected, calls, optimum = solve(system, limits), [], _binary.optimum
-    monkeypatch.setattr(redundancy._fronts, "_MAX_MADE", 0)
-    monkeypatch.setattr(_binary, "optimum", lambda *given: calls.append(1) or optimum(*given))
+    expected, calls, optimum = solve(system, limits), [], binary.optimum
+    monkeypatch.setattr(fronts, "_MAX_MADE", 0)
+    monkeypatch.setattr(binary, "optimum", lambda *given: calls.append(1) or optimum(*given))
     assert solve(system, limits).copies == expected.copies
     assert calls
 

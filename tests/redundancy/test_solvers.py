@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from maintlib import redundancy
 from maintlib.papers import redundancy as paper
 from maintlib.redundancy import System, cheapest, frontier, solve
+from maintlib.redundancy._engine import binary
 
 TABLE_3 = System(paper.INPUTS["units"])
 HEURISTICS = [redundancy.tabu_search, redundancy.genetic_search, redundancy.textbook_genetic_search]
@@ -111,7 +112,7 @@ def test_the_two_exact_methods_agree_on_a_larger_system(budget):
     units = paper.repeated(paper.ASSUMED_FOUR_LEVELS, 6).units
     system = System(units.assign(price=units["price"] * rng.uniform(0.8, 1.2, len(units))))
     options = redundancy._options.Options(system, {"cost": budget}, leaves_only=False)
-    highs = options.design(redundancy._binary.optimum(options, 0, options.limits))
+    highs = options.design(binary.optimum(options, 0, options.limits))
     ours = solve(system, budget)
     assert ours.log_reliability == pytest.approx(highs.log_reliability, rel=1e-10)
 

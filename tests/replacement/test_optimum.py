@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from maintlib.replacement import AgeReplacement, GammaWear
-from maintlib.replacement._optimum import _lower_bound
+from maintlib.replacement._engine.best_age import _lower_bound
 
 
 @pytest.mark.parametrize("scale", [1e-4, 0.5, 1000, 1e6])

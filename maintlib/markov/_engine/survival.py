@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintlib._checks import Flags, Floats, Integers
-from maintlib.markov._elimination import total_reward
+from maintlib.markov._engine.elimination import total_reward
 from maintlib.markov._graph import reaches
 
 

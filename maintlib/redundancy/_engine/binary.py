@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from maintlib._checks import Floats, Integers
-from maintlib.redundancy._fronts import TooHardError
+from maintlib.redundancy._engine.fronts import TooHardError
 from maintlib.redundancy._options import TIE, Options
 
 _MAX_CUTS = 10

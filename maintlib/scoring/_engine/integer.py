@@ -14,8 +14,8 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from maintlib._checks import Floats
-from maintlib.scoring._linear import LinearModel
-from maintlib.scoring._region import PrecisionError, Region, extremes
+from maintlib.scoring._engine.linear import LinearModel
+from maintlib.scoring._engine.region import PrecisionError, Region, extremes
 
 Box = tuple[Floats, Floats]  # the least and the greatest value of each column
 _MAX_BOXES = 1_000

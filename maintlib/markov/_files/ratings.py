@@ -9,7 +9,7 @@ import pandas as pd
 
 from maintlib import _checks, tables
 from maintlib._checks import Floats
-from maintlib.markov._log import MACHINE, Header
+from maintlib.markov._files.downtime import MACHINE, Header
 from maintlib.tables import Column
 from maintlib.tables._reader import ReadOptions, Source
 

@@ -12,7 +12,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from maintlib._checks import Floats
-from maintlib.scoring._region import ROUNDING, PrecisionError, Region, extremes
+from maintlib.scoring._engine.region import ROUNDING, PrecisionError, Region, extremes
 
 _PATIENCE, _MAX_CORRECTIONS = 6, 20
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4

@@ -14,10 +14,10 @@ from functools import partial
 import numpy as np
 
 from maintlib._checks import Floats, Integers
-from maintlib.redundancy import _binary
-from maintlib.redundancy._fronts import Builder, TooHardError
+from maintlib.redundancy._engine import binary
+from maintlib.redundancy._engine.fronts import Builder, TooHardError
+from maintlib.redundancy._engine.multipliers import prices
 from maintlib.redundancy._options import TIE, Options
-from maintlib.redundancy._prices import prices
 
 RISK, COST = 0, 1  # rows of `Options.amounts`. One is the goal, and the other settles ties.
 
@@ -63,7 +63,7 @@ def _by_either_method(
 ) -> Integers | None:
     """Use fronts for up to two limits and HiGHS for more, and the other if that one gives up."""
     by_fronts = partial(_widen_gap, options, goal, limits, price)
-    by_highs = partial(_binary.optimum, options, goal, limits)
+    by_highs = partial(binary.optimum, options, goal, limits)
     first, second = (
         (by_fronts, by_highs) if np.isfinite(limits).sum() <= 2 else (by_highs, by_fronts)
     )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from maintlib._checks import Floats
-from maintlib.workforce._hours import shortest_hours
+from maintlib.workforce._engine.hours import shortest_hours
 from maintlib.workforce._model import PENALTY, TOLERANCE, Model, Outcome
 
 _TRIALS = 8  # for each period of each chain, at each step; the first changes nothing

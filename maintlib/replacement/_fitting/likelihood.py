@@ -16,7 +16,7 @@ import numpy as np
 from scipy import linalg, optimize, special
 
 from maintlib._checks import Floats
-from maintlib.replacement._readings import Gains
+from maintlib.replacement._fitting.readings import Gains
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks, tables
-from maintlib.markov import _days, _events
-from maintlib.tables import Column, _words
+from maintlib.markov._files import events
+from maintlib.tables import Column, Table, _words
 from maintlib.tables._columns import Layout, MissingColumnsError
 from maintlib.tables._reader import ReadOptions, Source
 from maintlib.tables._values import NoDayError
@@ -112,11 +112,11 @@ def read_downtime_log(
     for name in {"hours", "duration"} & set(table.values):
         table.values[name] *= _HOURS_IN[_unit(table, name, time_unit)]
     if "hours" in table.values:
-        log = _days.from_daily_rows(table, days, add_repeats)
+        log = _from_daily_rows(table, days, add_repeats)
     else:
-        log = _events.hours_by_day(table, days, week)
+        log = events.hours_by_day(table, days, week)
     if week is not None:
-        log = _days.working_only(table, log, week)
+        log = _working_only(table, log, week)
     if len(log):
         table.notes["days"] = f"{log['date'].min():%Y-%m-%d} to {log['date'].max():%Y-%m-%d}"
     return table._describing(log)
@@ -128,10 +128,10 @@ def _read_first(
     machine: Column,
     date: str | None,
     options: ReadOptions,
-) -> tables.Table:
+) -> Table:
     """Read the file by the first group of layouts of which one fits."""
 
-    def read(layouts: Sequence[Layout]) -> tables.Table:
+    def read(layouts: Sequence[Layout]) -> Table:
         whole = [{"machine": machine, **layout} for layout in layouts]
         return tables.read(source, *whole, _uses=_uses, **options)
 
@@ -149,7 +149,7 @@ def _read_first(
     raise ValueError(f"{failures[0]} A start may also come with duration= in place of an end.")
 
 
-def _uses(table: tables.Table) -> dict[str, tuple[str, str]]:
+def _uses(table: Table) -> dict[str, tuple[str, str]]:
     on_top = {"minutes": ("counts", "it holds minutes on top of the hours")}
     return MACHINE | on_top if "hours" in table.values else MACHINE
 
@@ -163,7 +163,7 @@ def _on_day(layout: Layout, date: str) -> Layout:
     return dated
 
 
-def _unit(table: tables.Table, name: str, given: str | None) -> str:
+def _unit(table: Table, name: str, given: str | None) -> str:
     """Return the unit of a column of durations, and refuse to guess it."""
     header = table._header(name)
     named = None if given else _words.time_unit(header)
@@ -203,3 +203,49 @@ def _week(working_days: str | Sequence[str]) -> list[bool]:
             f"working_days must name each day, as in 'Mon Tue Wed Thu Fri', not {working_days!r}."
         )
     return [day in numbers for day in range(7)]
+
+
+def _from_daily_rows(
+    table: Table, window: tuple[np.datetime64, np.datetime64] | None, add_repeats: bool
+) -> pd.DataFrame:
+    """Return one row for each machine and day within the window."""
+    log = table.values
+    keys = [name for name in ("machine", "date") if name in log]
+    if "minutes" in log:
+        table.require("minutes", ~(log["minutes"] >= 60), "is not under 60, so not on top of hours")
+        log["hours"] = log["hours"].add(log["minutes"] / 60, fill_value=0)
+    if add_repeats:
+        day = log.groupby(keys)["hours"]
+        # With one shift unknown, so is the day.
+        log["hours"] = day.transform("sum").where(day.transform("count") == day.transform("size"))
+    too_long = (
+        "is more than the 24 hours of a day, or brings its day to that. If it is in another unit, "
+        "pass time_unit=. If these are faults that run over several days, pass start= and duration="
+    )
+    table.require("hours", ~(log["hours"].round(7) > 24), too_long)
+    repeated = log.duplicated(keys)
+    advice = (
+        "is repeated. If the rows are shifts or stops of one machine, pass add_repeats=True. If "
+        "they are different machines, name their column with machine="
+    )
+    table.require("date", add_repeats | ~repeated, advice)
+    if repeated.any():
+        table.notes["repeats"] = f"{repeated.sum():,} row(s) added to others of the same day"
+    log = log[~repeated]
+    if window is not None:
+        inside = log["date"].between(*window)
+        table.notes["outside the window"] = f"{(~inside).sum():,} day(s) left out"
+        log = log[inside]
+    return log[[*keys, "hours"]].sort_values(keys, ignore_index=True)
+
+
+def _working_only(table: Table, log: pd.DataFrame, week: list[bool]) -> pd.DataFrame:
+    """Leave out the idle days, and number the others so that Monday follows Friday."""
+    dates = log["date"].to_numpy().astype("datetime64[D]")
+    worked = np.is_busday(dates, weekmask=week)
+    table.notes["idle days"] = (
+        f"{(~worked).sum():,} left out, with {log['hours'][~worked].sum():,.4g} hours of downtime"
+    )
+    numbers = pd.Series(np.busday_count("1900-01-01", dates, weekmask=week))
+    log = log.assign(working_day=numbers - numbers.min())
+    return log[worked].reset_index(drop=True)

@@ -1,6 +1,7 @@
 """Read what is known of each part's life, in any of the ways that plants record it."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,12 @@ from maintlib.tables import Column
 from maintlib.tables._reader import ReadOptions, Source
 from maintlib.tables._values import ENDINGS, has_failed
 
+if TYPE_CHECKING:
+    from scipy.stats import CensoredData
+
 _FITTED = ("fit", "install", "new")
 _REPLACED = ("replac", "remov", "prevent", "plan", "pm")
-USES = {
+_USES = {
     "failed": ("labels", "it says which parts failed"),
     "mode": ("labels", "it names the ways of failing"),
     "machine": ("labels", "it names different machines"),
@@ -44,7 +48,71 @@ _LAYOUTS = [
 ]
 
 
-def read(
+def read_lifetimes(
+    source: Source,
+    time: str = "time",
+    failed: str | None = None,
+    censored: str | None = None,
+    count: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> "CensoredData":
+    """Read lifetimes, some of them unfinished, for the ``fit`` of any scipy.stats distribution.
+
+    `fit_lifetime` does more: late entry, inspections, dates and failure modes.
+
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+        A row for each part.
+    time : str
+        The header for its age at failure, or when last seen working.
+    failed, censored : str, optional
+        The header of the column that says whether it failed (by default ``failed``), or of one
+        that says whether it did not.
+    count : str, optional
+        The header of a column (by default ``count``, if there is one) of how many parts a row
+        stands for; 3 million in all at most.
+    **options
+        Passed to `maintlib.tables.read`.
+
+    Returns
+    -------
+    scipy.stats.CensoredData
+        Use it as in ``weibull_min.fit(lives, floc=0)``.
+    """
+    from scipy.stats import CensoredData  # scipy.stats takes a second to load
+
+    age = {"time": Column("number", time), "count": Column("number", count, optional=True)}
+    layouts = []
+    if failed or not censored:
+        layouts.append(age | {"failed": Column("failed", failed)})
+    if censored or not failed:
+        layouts.append(age | {"censored": Column("flag", censored)})
+    uses = {"count": _USES["count"]}
+    for name in ("entry", "mode"):
+        suits, when = _USES[name]
+        uses[name] = suits, f"{when}, but to fit_lifetime: these lives cannot carry that"
+    table = tables.read(source, *layouts, _uses=lambda _: uses, **options)
+    lives = table.values
+    running = lives["censored"] == 1 if "censored" in lives else lives["failed"] == 0
+    table.require("time", running | (lives["time"] > 0), "is not above 0")
+    lives = lives.assign(running=running)[lives["time"] > 0].sort_values("time")
+    if "count" in lives:
+        counts = table.values["count"]
+        table.require("count", counts % 1 == 0, "is not a whole number")
+        table.require(
+            "count", counts.cumsum() <= 3e6, "takes the total past the limit of 3 million"
+        )
+        lives = lives.loc[lives.index.repeat(lives["count"].astype(int))]
+    running = lives["running"]
+    if running.all():
+        raise ValueError(f"{table.name}: no part has failed. fit_lifetime can bound the scale.")
+    return table._describing(
+        CensoredData.right_censored(lives["time"].to_numpy(), running.to_numpy())
+    )
+
+
+def read_records(
     source: Source, headers: dict[str, str | None], as_of: object, options: ReadOptions
 ) -> tuple[pd.DataFrame, tables.Table]:
     """Return the lives, in the columns that `FittedLifetime.data` describes, and their table."""
@@ -62,7 +130,7 @@ def read(
 
     def uses(table: tables.Table) -> dict[str, tuple[str, str]]:
         optional = next(extra for needed, extra in _LAYOUTS if needed[0] in table.values)
-        return {name: use for name, use in USES.items() if name in optional}
+        return {name: use for name, use in _USES.items() if name in optional}
 
     table = tables.read(source, *layouts, _uses=uses, **options)
     rows = table.values

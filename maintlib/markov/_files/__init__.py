@@ -1,0 +1,1 @@
+"""Read users' logs of downtime, and their records of condition."""

@@ -1,0 +1,1 @@
+"""Read users' lists of modules and parts."""

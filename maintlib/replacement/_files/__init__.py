@@ -1,0 +1,1 @@
+"""Read users' inspections of wear, and their records of lives."""

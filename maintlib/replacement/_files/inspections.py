@@ -1,0 +1,61 @@
+"""Read inspections of wear."""
+
+from typing import Unpack
+
+import pandas as pd
+
+from maintlib import tables
+from maintlib.tables import Column
+from maintlib.tables._reader import ReadOptions, Source
+
+
+def read_inspections(
+    source: Source,
+    unit: str = "unit",
+    time: str = "time",
+    wear: str = "wear",
+    *,
+    installed: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> pd.DataFrame:
+    """Read measurements of wear, ready for `GammaWear.fit`.
+
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+        A row for each reading.
+    unit, time, wear : str
+        The headers for the part's name, its age, and its reading at that age. In place of ages
+        there may be dates, which become days since the part's first reading.
+    installed : str, optional
+        With dates, the header of the day on which each part was new. Ages then count from it.
+    **options
+        Passed to `maintlib.tables.read`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``unit``, ``time`` and ``wear``, sorted by unit and time.
+    """
+    layout = {
+        "unit": Column("text", unit),
+        "time": Column("moment", time),
+        "wear": Column("number", wear),
+    }
+    if installed:
+        layout["installed"] = Column("time", installed)
+    uses = {"installed": ("dates", "it is the day on which the part was new")}
+    table = tables.read(source, layout, _uses=lambda _: uses, **options)
+    times = table.values["time"]
+    if times.dtype.kind == "M":
+        new = table.values.get("installed", times.groupby(table.values["unit"]).transform("min"))
+        table.require("time", times >= new, "is before the part was installed")
+        table.values["time"] = (times - new) / pd.Timedelta(days=1)
+        table.notes["ages"] = f"days since {'installing' if installed else 'the first reading'}"
+    elif installed:
+        raise ValueError(f"{table.name}: installed= needs dates in {time!r}, which holds ages.")
+    table.require("time", ~table.values.duplicated(["unit", "time"]), "is repeated for this unit")
+    readings = table.values[["unit", "time", "wear"]].sort_values(
+        ["unit", "time"], ignore_index=True
+    )
+    return table._describing(readings)

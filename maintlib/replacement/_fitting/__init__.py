@@ -1,0 +1,1 @@
+"""Estimate gamma wear from inspections. Start reading at `wear`."""

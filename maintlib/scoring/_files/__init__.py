@@ -1,0 +1,1 @@
+"""Read users' benchmark jobs and crews."""
