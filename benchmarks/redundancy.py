@@ -27,7 +27,8 @@ def random_system(modules, rng):
     rows = []
     for module in range(modules):
         prices, weights = rng.uniform([5, 1], [8, 9], (rng.integers(2, 4), 2)).T
-        price, weight = prices.sum() * rng.uniform(1.3, 1.7), weights.sum() * rng.uniform(0.6, 1)
+        price = prices.sum() * rng.uniform(1.3, 1.7)
+        weight = weights.sum() * rng.uniform(0.6, 1)
         rows.append((module, None, None, price, rng.uniform(2, 3), weight))
         for part, (price, weight) in enumerate(zip(prices, weights, strict=True)):
             reliability, growth = rng.uniform([0.8, 3], [0.95, 4])
@@ -44,7 +45,8 @@ def against_highs(system, limits, repeats, mixing=False):
     from maintlib.redundancy._engine.binary import coverage
     from maintlib.redundancy._options import Options
 
-    options, found = Options(system, limits, leaves_only=False, mixing=mixing), []
+    options = Options(system, limits, leaves_only=False, mixing=mixing)
+    found = []
     rows = [LinearConstraint(coverage(options), 1, 1)]
     rows.append(LinearConstraint(options.amounts[1:], ub=list(limits.values())))
     settings = {"integrality": 1, "bounds": Bounds(0, 1), "options": {"mip_rel_gap": 0}}
@@ -90,7 +92,8 @@ def main():
     from maintlib.papers import redundancy as paper
     from maintlib.redundancy import read_system, solve
 
-    fyffe, limits = read_system(FYFFE), [{"cost": 130, "weight": weight} for weight in WEIGHTS]
+    fyffe = read_system(FYFFE)
+    limits = [{"cost": 130, "weight": weight} for weight in WEIGHTS]
     times = [against_highs(fyffe, each, 1, mixing=True) for each in limits]
     report("Fyffe with mixing, HiGHS", times)
     reliabilities, theirs = np.transpose(run_as("repyability", __file__))

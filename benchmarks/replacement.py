@@ -43,10 +43,8 @@ def relife():
     from relife.lifetime_models import Weibull
     from relife.policies import AgeReplacementPolicy
 
-    life, case = (
-        Weibull(2.5, 1 / 1000),
-        {"ar": 500.0, "cp": 1.0, "cf": 5.0, "discounting_rate": 4e-4},
-    )
+    life = Weibull(2.5, 1 / 1000)
+    case = {"ar": 500.0, "cp": 1.0, "cf": 5.0, "discounting_rate": 4e-4}
     return (
         lambda: AgeReplacementPolicy(life),
         lambda model: model.expected_net_present_value(2200.0, 8801, **case)[1].ravel()[-1],
@@ -56,7 +54,8 @@ def relife():
 def measure(name):
     """Return the cost, its time on a built model, and its time with the building."""
     build, cost = globals()[name]()
-    model, repeats = build(), 501 if name == "maintlib" else 21
+    model = build()
+    repeats = 501 if name == "maintlib" else 21
     times = [seconds(task, repeats) for task in (lambda: cost(model), lambda: cost(build()))]
     return float(cost(model)), *times
 

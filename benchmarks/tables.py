@@ -21,7 +21,8 @@ with tempfile.TemporaryDirectory() as folder:
         log = pd.DataFrame(
             {"machine": rng.integers(0, rows // 2000, rows), "start": start, "end": end}
         )
-        clean, european = Path(folder, "clean.csv"), Path(folder, "european.csv")
+        clean = Path(folder, "clean.csv")
+        european = Path(folder, "european.csv")
         log.to_csv(clean, index=False)
         log.to_csv(european, index=False, sep=";", date_format="%d.%m.%Y %H:%M", encoding="utf-16")
         reference = seconds(partial(pd.read_csv, clean, parse_dates=["start", "end"]), 1)

@@ -7,7 +7,7 @@ from scipy.optimize import differential_evolution
 
 from maintlib import workforce
 from maintlib.papers.workforce import reconstructed_problem
-from maintlib.workforce._metaheuristics import _Box
+from maintlib.workforce._searches import _Box
 
 
 def large_problem():
@@ -34,11 +34,12 @@ def large_problem():
 
 def by_scipy(problem, seconds):
     """Return SciPy's best plan when the time is up."""
-    box, deadline = _Box(problem), time.perf_counter() + seconds
+    box = _Box(problem)
+    deadline = time.perf_counter() + seconds
     found = differential_evolution(
-        box.fitness,
-        np.hstack([box.low, box.high]),
-        init=box.draw(60, np.random.default_rng(0)).T,
+        lambda columns: box.fitness(columns.T),
+        np.column_stack([box.low, box.high]),
+        init=np.random.default_rng(0).uniform(box.low, box.high, (60, len(box.low))),
         maxiter=10**9,
         tol=0,
         rng=0,
@@ -56,7 +57,8 @@ for name, problem, seeds in [
 ]:
     start = time.perf_counter()
     results = [workforce.solve(problem, seed) for seed in range(seeds)]
-    each, scores = (time.perf_counter() - start) / seeds, [result.score for result in results]
+    each = (time.perf_counter() - start) / seeds
+    scores = [result.score for result in results]
     rival = by_scipy(problem, each)
     print(
         f"{name:8} solve: {each:.0f} s, scores {min(scores):.4f} to {max(scores):.4f} over {seeds} "

@@ -152,7 +152,8 @@ def _decimals(values: Any, count: int) -> int:
 
 
 def _needed(values: Any, count: int) -> int:
-    most, floats = _decimals(values, count), [v for v in values if isinstance(v, float) and v == v]
+    most = _decimals(values, count)
+    floats = [v for v in values if isinstance(v, float) and v == v]
     return next(d for d in range(most + 1) if all(round(v, d) == round(v, most) for v in floats))
 
 

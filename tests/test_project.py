@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import subprocess
 import sys
 import tomllib
@@ -50,3 +52,34 @@ def test_importing_the_solvers_loads_nothing_heavy():
     code = "import sys; from maintlib import papers; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"cvxpy", "matplotlib", "IPython"} & set(loaded)
+
+
+def imports():
+    """Each module of the library, and all that it imports, even inside a function."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (ROOT / "maintlib").rglob("*.py")
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                graph[module] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[module] |= {name if name in paths else node.module for name in names}
+    return graph
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)  # or it raises
+    models = {"markov", "redundancy", "replacement", "scoring", "workforce"}
+    for module, imported in graph.items():
+        package = module.removeprefix("maintlib.").split(".")[0]
+        ours = {name.split(".")[1] for name in imported if name.startswith("maintlib.")}
+        if package in models:
+            assert ours <= {package, "core", "tables", "_checks"}, module
+        if package == "core":
+            others = {name.split(".")[0] for name in imported} - sys.stdlib_module_names
+            assert others <= {"numpy", "scipy", "cvxpy"}, module

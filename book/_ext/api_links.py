@@ -48,7 +48,8 @@ def with_links(body: str, addresses: dict[str, str]) -> str:
     own = set(_ASSIGNED.findall(body))  # the chapter's variables, whatever the library also has
 
     def in_code(match: re.Match[str]) -> str | None:
-        word, name = match[1], unique.get(match[1], "")
+        word = match[1]
+        name = unique.get(match[1], "")
         owner = _OWNER.search(match.string[max(match.start() - 100, 0) : match.start()])
         if not owner:  # only a class, or a helper for display, is imported by name
             return name if word[0].isupper() or name.startswith("notebook.") else None
@@ -58,7 +59,8 @@ def with_links(body: str, addresses: dict[str, str]) -> str:
         return name if is_member and word not in _COMMON else None
 
     def in_prose(match: re.Match[str]) -> str | None:
-        text, word = match[1], match[1].rpartition(".")[2]
+        text = match[1]
+        word = match[1].rpartition(".")[2]
         stated = [name for name in by_last_word[word] if "." in text and name.endswith(text)]
         return None if text in own else next(iter(stated), unique.get(word))
 
@@ -71,6 +73,8 @@ def with_links(body: str, addresses: dict[str, str]) -> str:
 
         return link
 
-    code, prose, pieces = first_only(in_code), first_only(in_prose), _FOLDED.split(body)
+    code = first_only(in_code)
+    prose = first_only(in_prose)
+    pieces = _FOLDED.split(body)
     pieces[::2] = [_PROSE.sub(prose, _NAME.sub(code, piece)) for piece in pieces[::2]]
     return "".join(pieces)

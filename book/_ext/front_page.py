@@ -13,7 +13,8 @@ from maintlib.plots._style import png
 
 def series_against_truth() -> Figure:
     """Draw the replacement paper's curve beside the converged one."""
-    policy, ages = papers.replacement.policy(), papers.replacement.AGES[11:40]
+    policy = papers.replacement.policy()
+    ages = papers.replacement.AGES[11:40]
     costs = {
         "the paper's model, solved accurately": policy.expected_cost(ages),
         "the paper's truncated series": policy.series_cost(ages, papers.replacement.ASSUMED_A),
@@ -70,7 +71,8 @@ def thumbnail(figure: Figure) -> str:
 
 def chapters() -> str:
     """Return each chapter's picture, question and finding, as MyST."""
-    drawn, rows = pictures(), []
+    drawn = pictures()
+    rows = []
     for paper in papers.PAPERS:
         figure, alt = drawn[paper.key]
         rows.append(

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
+from maintlib.core.markov import transition_matrix
 from maintlib.markov import _counting, _graph, _states, _uncertainty
 from maintlib.markov._counting import Log
 from maintlib.markov._engine import elimination
@@ -72,7 +73,8 @@ class MarkovChain:
             States that the machine can never leave, such as "scrapped". Their rows may be empty.
         """
         values, names = _states.square_table("counts", counts, states)
-        shares, final_rows = values.copy(), _states.positions(names, final)
+        shares = values.copy()
+        final_rows = _states.positions(names, final)
         for index in final_rows:
             if np.delete(values[index], index).any():
                 raise ValueError(f"State {names[index]!r} is not final: the machine has left it.")
@@ -85,7 +87,7 @@ class MarkovChain:
                     f"State {state!r} is never left, so its row cannot be estimated. If nothing "
                     f"can follow it, pass final=[{state!r}]. If not, observe for longer."
                 )
-        chain = cls(shares / shares.sum(axis=1, keepdims=True), names)
+        chain = cls(transition_matrix(shares), names)
         chain._counts = values.astype(np.int64)
         chain._final = final_rows
         return chain
@@ -309,7 +311,8 @@ class MarkovChain:
         Each of up to 100,000 `resamples` redraws every row of counts with its total fixed.
         A transition that was never seen is never drawn, so fewer than ten failures bring a warning.
         """
-        survival, level = self._survival(up, start), _checks.fraction("level", level)
+        survival = self._survival(up, start)
+        level = _checks.fraction("level", level)
         resamples = _checks.whole("resamples", resamples, least=20, most=100_000)
         return _uncertainty.bootstrap(
             self._observed(), survival.up, survival.start, _steps(n), level, resamples, seed

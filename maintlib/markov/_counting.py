@@ -18,7 +18,8 @@ def count_sequences(sequences: Any, states: Iterable[Hashable] | None) -> tuple[
     if isinstance(sequences, pd.DataFrame | dict) or not isinstance(sequences, Iterable):
         raise ValueError("Pass one column of states, or a list with one sequence for each machine.")
     states = None if states is None else list(states)
-    observed, runs = list(sequences), [sequences]
+    observed = list(sequences)
+    runs = [sequences]
     if observed and all(_is_sequence(item, states) for item in observed):
         runs = observed
         observed = [state for run in runs for state in (*run, None)]  # with a gap after each

@@ -42,7 +42,8 @@ def _period(arrows: Flags) -> int:
 
 def reaches(matrix: Floats, targets: Flags) -> Flags:
     """Mark the targets and every state from which one can be reached."""
-    found, newest = targets.copy(), targets
+    found = targets.copy()
+    newest = targets
     while newest.any():
         newest = (matrix[:, newest] > 0).any(axis=1) & ~found
         found |= newest

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from maintlib._checks import Flags, Floats, Integers
+from maintlib.core.markov import transition_matrix
 from maintlib.markov._engine.survival import Survival
 
 
@@ -32,7 +33,8 @@ class Bootstrap:
 
 def wilson(counts: Integers, level: float) -> tuple[Floats, Floats]:
     """Return Wilson's score interval for every cell's share of its row."""
-    z, totals = ndtri((1 + level) / 2), counts.sum(axis=1, keepdims=True)
+    z = ndtri((1 + level) / 2)
+    totals = counts.sum(axis=1, keepdims=True)
     centre = (counts + z**2 / 2) / (totals + z**2)
     half = z * np.sqrt(counts * (1 - counts / totals) + z**2 / 4) / (totals + z**2)
     return np.where(counts == 0, 0, centre - half), np.where(counts == totals, 1, centre + half)
@@ -55,13 +57,14 @@ def bootstrap(
             stacklevel=3,
         )
     totals = counts.sum(axis=1)
-    estimate = counts / totals[:, None]
+    estimate = transition_matrix(counts)
 
     def refit(matrices: Floats) -> Floats:
         reliability = np.exp(Survival(matrices, up, start).log_reliability(steps)).T
         return np.column_stack([reliability, [Survival(m, up, start).mean() for m in matrices]])
 
-    rng, batch = np.random.default_rng(seed), max(1, 10**6 // counts.size)  # bounds the memory
+    rng = np.random.default_rng(seed)
+    batch = max(1, 10**6 // counts.size)  # bounds the memory
     draws = []
     for done in range(0, resamples, batch):
         redrawn = rng.multinomial(totals, estimate, (min(batch, resamples - done), len(up)))

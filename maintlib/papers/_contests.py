@@ -40,7 +40,8 @@ def _tabu_against_ga() -> list[str]:
 
 def _sa_against_de() -> list[str]:
     problems = {"ours": workforce_paper.reconstructed_problem()}
-    inputs, outcomes = workforce_paper.INPUTS, []
+    inputs = workforce_paper.INPUTS
+    outcomes = []
     for moves, penalty in [(1, 10.0), (inputs["population"], 1e6)]:
         methods = {
             "SA": partial(workforce.simulated_annealing, moves=moves, penalty=penalty),
@@ -63,7 +64,8 @@ def _printed_tabu() -> str:
     table = redundancy_paper.printed_table_5()
     best = table["O"].groupby("method").sum()
     problems = 5 * len(table)  # ten for each pair of rows
-    wins, losses = problems - best["GA"], problems - best["tabu"]
+    wins = problems - best["GA"]
+    losses = problems - best["tabu"]
     return f"wins {wins}, ties {problems - wins - losses} and loses {losses}"
 
 

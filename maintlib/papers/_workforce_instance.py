@@ -2,7 +2,9 @@
 
 from typing import Any
 
-_P, _B, _A = "published", "back-solved", "assumed"
+_P = "published"
+_B = "back-solved"
+_A = "assumed"
 
 #: By table and key: the value, where it comes from, and what it means.
 INSTANCE: dict[str, dict[str, tuple[Any, str, str]]] = {

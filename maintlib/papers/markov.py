@@ -51,7 +51,8 @@ def _chain() -> MarkovChain:
 def _matrix_claims(chain: MarkovChain) -> Iterator[Claim]:
     sections = {1: "Table 1 and the transition matrix", 22: "The long run"}
     for n, printed in _POWERS.items():
-        exact, rounded = chain.power(n).to_numpy(), np.linalg.matrix_power(printed_power(1), n)
+        exact = chain.power(n).to_numpy()
+        rounded = np.linalg.matrix_power(printed_power(1), n)
         for (i, j), text in zip(np.ndindex(3, 3), printed.split(), strict=True):
             yield Claim(
                 "P" if n == 1 else f"P^{n}",
@@ -73,7 +74,9 @@ def _long_run_claims(chain: MarkovChain) -> Iterator[Claim]:
         yield Claim("Classification", what, "yes", "yes" if holds else "no", section)
     yield Claim("Classification", "period", "1", chain.period, section)
 
-    section, shares, times = "The long run", chain.stationary(), chain.recurrence_times()
+    section = "The long run"
+    shares = chain.stationary()
+    times = chain.recurrence_times()
     printed_shares = _POWERS[22].split()[:3]
     for state, share, time, percent in zip(
         chain.states, printed_shares, _RECURRENCE_TIMES, _PERCENTAGES, strict=True
@@ -126,7 +129,9 @@ def _audit() -> list[Claim]:
 
 
 def _conclude() -> str:
-    chain, up, days = _chain(), INPUTS["up"], INPUTS["days"]
+    chain = _chain()
+    up = INPUTS["up"]
+    days = INPUTS["days"]
     return (
         "The matrices, the long-run shares and the reliability table follow from the paper's "
         "counts, apart from last digits and one slip. The advice to service the machine every "

@@ -155,7 +155,8 @@ def reconstructed_problems(
 def _table_2() -> tuple[list[str], np.ndarray, np.ndarray]:
     """Return the moves of Table 2, with our costs and unpenalised reliabilities."""
     system = System(TABLE_1)
-    start, moves = system.evaluate(TABLE_2_DESIGN), neighbours(system, TABLE_2_DESIGN)
+    start = system.evaluate(TABLE_2_DESIGN)
+    moves = neighbours(system, TABLE_2_DESIGN)
     cost, exact = (np.append(getattr(start, key), moves[key]) for key in ("cost", "reliability"))
     return ["current design", *moves["move"]], cost, exact
 
@@ -167,8 +168,11 @@ def printed_penalties() -> pd.Series:
 
 
 def _table_2_claims() -> Iterator[Claim]:
-    (moves, cost, exact), penalties = _table_2(), printed_penalties()
-    printed, over, section = _cells(_TABLE_2, 2), cost > TABLE_2_LIMIT, "The scores in Table 2"
+    (moves, cost, exact) = _table_2()
+    penalties = printed_penalties()
+    printed = _cells(_TABLE_2, 2)
+    over = cost > TABLE_2_LIMIT
+    section = "The scores in Table 2"
     slope, intercept = np.polyfit(penalties.index, penalties, 1)
     for row, move in enumerate(moves):
         name = f"row {row + 1} ({move})"
@@ -188,7 +192,9 @@ def _table_2_claims() -> Iterator[Claim]:
 
 
 def _table_4_claims() -> Iterator[Claim]:
-    system, section, wins = System(INPUTS["units"]), "Table 4", 0
+    system = System(INPUTS["units"])
+    section = "Table 4"
+    wins = 0
     for budget, row in zip(INPUTS["budgets"], _cells(_TABLE_4, 4), strict=True):
         parts, modules = (solve(system, budget, leaves_only) for leaves_only in (True, False))
         wins += modules.reliability > parts.reliability + 1e-12
@@ -212,7 +218,8 @@ def _audit() -> list[Claim]:
         for units in (TABLE_1, INPUTS["units"])
     ]
     best = printed_table_5()["O"].unstack("method")
-    problems, section = 10 * len(best), "Table 5, reconstructed"
+    problems = 10 * len(best)
+    section = "Table 5, reconstructed"
     counted = "Table 5 holds two of the three depths that the text mentions; one may be left out."
     return [
         Claim(

@@ -98,7 +98,8 @@ def _table_claims(inferred: "ScoreFit") -> Iterator[Claim]:
             "Recovering Table 2",
             inferred="floors that we read off Table 2 itself",
         )
-    worth, targets = _worth_by_table_2(), np.array(INPUTS["targets"])
+    worth = _worth_by_table_2()
+    targets = np.array(INPUTS["targets"])
     for job, printed in enumerate(_PRINTED_WORTH):
         yield Claim("Table 3", f"score of job {job + 1}", printed, worth[job], "Table 3")
     shortfall = targets - worth
@@ -117,7 +118,8 @@ def _audit() -> list[Claim]:
     from maintlib.scoring import price_crew
 
     inferred = fit(INFERRED_FLOORS)
-    claims, section = list(_table_claims(inferred)), "Pricing a crew"
+    claims = list(_table_claims(inferred))
+    section = "Pricing a crew"
     quote = price_crew(PRINTED_SCORES, INPUTS["crew"], INPUTS["hours"])
     for (person, item), (points, cost) in zip(quote.items.iterrows(), _PRINTED_CREW, strict=True):
         claims.append(Claim("Crew example", f"{person}, points", points, item["points"], section))

@@ -174,7 +174,8 @@ def _goal_claims() -> Iterator[Claim]:
 
 
 def _discussion_claims() -> Iterator[Claim]:
-    where, (x, y, w, v) = "Text on Table 2", astuple(printed_plan())
+    where = "Text on Table 2"
+    (x, y, w, v) = astuple(printed_plan())
     baseline = INSTANCE["reliability"]["survived_hours"][0]
     gain = 100 * (float(PRINTED_GOALS["survival_hours"]) / baseline - 1)
     inferred = f"a survival time of {baseline} hours before improvement, which we infer"

@@ -80,7 +80,8 @@ def curves(
         axes.axhline(level, color=GREY, lw=1, ls=":")
         ends = np.array([line.iloc[[0, -1]] for _, line in lines.items()] or [[0, 0]])
         right = bool(np.argmax(abs(ends - level).min(axis=0)))  # the side that the lines avoid
-        place, side = (0.99 if right else 0.01, level), "right" if right else "left"
+        place = (0.99 if right else 0.01, level)
+        side = "right" if right else "left"
         axes.annotate(label, place, (0, 3), axes.get_yaxis_transform(), ha=side, **_NOTE)
     _mark(axes, marks)
     if all(pd.api.types.is_integer_dtype(line.index) for _, line in lines.items()):
@@ -100,8 +101,10 @@ def bars(table: pd.DataFrame | pd.Series, xlabel: str, ylabel: str) -> Figure:
     """Draw a group of bars for each row of a table, with one bar for each column."""
     figure, axes = canvas()
     frame = pd.DataFrame(table)
-    places, width = np.arange(len(frame)), 0.8 / frame.shape[1]
-    looks, keys = zip(cycle(COLOURS), cycle(["", "//", "..", "xx"])), []
+    places = np.arange(len(frame))
+    width = 0.8 / frame.shape[1]
+    looks = zip(cycle(COLOURS), cycle(["", "//", "..", "xx"]))
+    keys = []
     for index, (label, heights) in enumerate(frame.items()):
         colour, hatch = next(looks)
         centres = places - 0.4 + (index + 0.5) * width

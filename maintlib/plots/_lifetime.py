@@ -22,7 +22,8 @@ def probability_plot(life: FittedLifetime, xlabel: str = "Age") -> Figure:
     if not isinstance(life, FittedLifetime):
         raise ValueError(f"Give a result of fit_lifetime, not a {type(life).__name__}.")
     figure, axes = canvas(4.2)
-    seen, oldest = life._observed(), life.data["time"].max()
+    seen = life._observed()
+    oldest = life.data["time"].max()
     seen = seen.clip(upper=0.999)  # the paper has no place for 100%
     ages = np.geomspace(min(seen.index, default=oldest / 5) / 1.5, 1.5 * oldest, 80)
     rivals = np.array([rival.cdf(ages) for rival in life.resample(200, seed=0)])
@@ -38,7 +39,8 @@ def probability_plot(life: FittedLifetime, xlabel: str = "Age") -> Figure:
         (axes.fill_between(ages, low, high, color=COLOURS[0], alpha=0.18, lw=0), "90% band"),
     ]
     for number, (mode, part) in enumerate(life.modes.items()):
-        dash, colour = DASHES[1 + number % 3], COLOURS[2 + number % 5]
+        dash = DASHES[1 + number % 3]
+        colour = COLOURS[2 + number % 5]
         keys.append((axes.plot(ages, _height(part.cdf(ages)), dash, color=colour)[0], mode))
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(LogLocator(subs=[1, 2, 5] if ages[-1] < 300 * ages[0] else [1]))

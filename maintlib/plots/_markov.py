@@ -42,7 +42,8 @@ def transition_diagram(chain: MarkovChain) -> Figure:
 def _arc(tail: complex, head: complex) -> np.ndarray:
     """Bend to the left, so that the arrow coming back does not lie on top."""
     along = (head - tail) / abs(head - tail)
-    leave, enter = along * np.exp(0.35j), -along * np.exp(-0.35j)
+    leave = along * np.exp(0.35j)
+    enter = -along * np.exp(-0.35j)
     far = _RADIUS + abs(head - tail) / 5
     return np.array([tail, tail, head, head]) + np.array(
         [_RADIUS * leave, far * leave, far * enter, _RADIUS * enter]

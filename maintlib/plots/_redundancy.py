@@ -27,7 +27,8 @@ def block_diagram(system: System, design: Design) -> Figure:
     groups: dict[int, list[tuple[str, int]]] = {}
     needs = {}
     for entry in np.flatnonzero(counts).tolist():
-        key, unit = system._keys[entry], int(system._unit[entry])
+        key = system._keys[entry]
+        unit = int(system._unit[entry])
         name = f"{key[0]}: {key[1]}" if system._has_choice[entry] else str(key)
         groups.setdefault(unit, []).append((name, counts[entry]))
         needs[unit] = system._needed[entry]

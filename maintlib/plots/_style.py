@@ -70,7 +70,8 @@ def canvas(height: float = 3.6) -> tuple[Figure, Axes]:
 def legend(figure: Figure, keys: list[Key]) -> None:
     """Put the legend above the axes, where it can hide no data."""
     if len(keys) > 1:
-        handles, labels = [handle for handle, _ in keys], [str(label) for _, label in keys]
+        handles = [handle for handle, _ in keys]
+        labels = [str(label) for _, label in keys]
         per_row = max(1, 72 // (max(map(len, labels)) + 6))
         # Some versions of matplotlib leave out a label that starts with _, so set the texts later.
         box = figure.legend(handles, ["?"] * len(keys), loc="outside upper center", ncols=per_row)

@@ -52,7 +52,8 @@ def short(value: float) -> float:
 
 def controls(labels: list[str], grids: list[np.ndarray], first: list[int]) -> Spec:
     """Return the sliders, and the filter that picks the view they point at."""
-    params, number = [], "0"
+    params = []
+    number = "0"
     for i, (label, grid) in enumerate(zip(labels, grids, strict=True)):
         low, high, step, value = np.round(
             [grid[0], grid[-1], grid[1] - grid[0], grid[first[i]]], 10
@@ -123,7 +124,8 @@ def _axes(index: pd.Index, xlabel: str, ylabel: str, ylim: tuple[float, float]) 
 
 
 def _lines(lines: pd.DataFrame, axes: Spec, steps: bool) -> Spec:
-    names, xs = [str(name) for name in lines], " ".join(f"{x:.8g}" for x in lines.index)
+    names = [str(name) for name in lines]
+    xs = " ".join(f"{x:.8g}" for x in lines.index)
     unpack = [
         {"calculate": "split(datum.ys, '|')", "as": "text"},
         {"flatten": ["text"]},
@@ -136,7 +138,8 @@ def _lines(lines: pd.DataFrame, axes: Spec, steps: bool) -> Spec:
         {"calculate": "toNumber(datum.xs)", "as": "x"},
         {"calculate": "toNumber(datum.heights)", "as": "y"},
     ]
-    colours, dashes = _styles("line", names, cycle(COLOURS)), _styles("line", names, cycle(_DASHES))
+    colours = _styles("line", names, cycle(COLOURS))
+    dashes = _styles("line", names, cycle(_DASHES))
     return {
         "transform": unpack,
         "mark": {"type": "line", "clip": True, "interpolate": "step-after" if steps else "linear"},

@@ -41,12 +41,15 @@ def _k_out_of_n(k: int, log_failure: Floats, copies: Integers) -> Floats:
     """Take the types in turn, keeping the chance of each number of working copies below k."""
     from scipy import stats  # takes a second to load
 
-    works, fails = -np.expm1(log_failure), np.exp(log_failure)
-    short, enough = np.ones((1, copies.shape[1])), 0.0
+    works = -np.expm1(log_failure)
+    fails = np.exp(log_failure)
+    short = np.ones((1, copies.shape[1]))
+    enough = 0.0
     for count, p, q in zip(copies[:-1], works, fails, strict=False):
         enough += (short * stats.binom.sf(k - 1 - np.arange(len(short))[:, None], count, p)).sum(0)
         more = stats.binom.pmf(count - np.arange(k)[:, None], count, q)
-        short, before = np.zeros_like(more), short
+        before = short
+        short = np.zeros_like(more)
         for working, chance in enumerate(before):
             short[working:] += chance * more[: k - working]
     # Both outcomes are summed from positive terms, so whichever is tiny keeps its digits.
@@ -64,7 +67,8 @@ def useful_copies(log_failure: Floats, needed: Integers) -> Floats:
     if (several := needed > 1).any():
         from scipy import stats
 
-        k, works = needed[several], -np.expm1(log_failure[several])
+        k = needed[several]
+        works = -np.expm1(log_failure[several])
         spares = stats.nbinom.isf(_NEVER_FAILS, k, works.clip(1e-9, 1 - 1e-15))
         useful[several] = k + spares
     return useful
@@ -75,7 +79,8 @@ def mixtures(most: Floats, needed: Integers, cap: Floats) -> tuple[Integers, Int
 
     Return the place of each way, and its copies of each type.
     """
-    place, copies = np.arange(len(cap)), np.zeros((0, len(cap)), dtype=int)
+    place = np.arange(len(cap))
+    copies = np.zeros((0, len(cap)), dtype=int)
     work = len(most) * (int(needed.max()) if len(most) > 1 else 1)
     for of_type in most:
         taken = copies.sum(axis=0)
@@ -86,9 +91,11 @@ def mixtures(most: Floats, needed: Integers, cap: Floats) -> tuple[Integers, Int
             raise TooManyGroupsError(int(np.bincount(place, ways).argmax()))
         ways = ways.astype(int)
         # Each way so far is repeated, with fewest, fewest + 1, ... copies of this type.
-        old, first = np.repeat(np.arange(len(place)), ways), np.cumsum(ways) - ways
+        old = np.repeat(np.arange(len(place)), ways)
+        first = np.cumsum(ways) - ways
         count = np.arange(len(old)) + (fewest - first)[old]
-        place, copies = place[old], np.vstack([copies.take(old, axis=1), count])
+        place = place[old]
+        copies = np.vstack([copies.take(old, axis=1), count])
     return place, copies
 
 

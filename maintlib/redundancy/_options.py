@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -54,7 +53,8 @@ class Options:
     ) -> None:
         leaves_only = _checks.flag("leaves_only", leaves_only)
         mixing = _checks.flag("mixing", mixing)
-        self.system, self.budget = system, limits["cost"] * (1 + TIE)
+        self.system = system
+        self.budget = limits["cost"] * (1 + TIE)
         self.limits = np.array([math.inf, *limits.values()]) * (1 + TIE)
         self.rows = np.flatnonzero(system._is_part if leaves_only else system._for_sale)
         usable = np.bincount(system._unit[self.rows], minlength=system._tree.size) > 0
@@ -82,11 +82,12 @@ class Options:
         (at_best,) = (scores == own[self.unit]).nonzero()
         return at_best[at_best.searchsorted(self.first[used])]
 
-    def design(self, chosen: Integers, **search: Any) -> Design:
+    def design(self, chosen: Integers) -> Design:
         """Return the design made of the chosen options."""
-        rows, copies = self._types[:, chosen].ravel(), self._copies[:, chosen].ravel()
+        rows = self._types[:, chosen].ravel()
+        copies = self._copies[:, chosen].ravel()
         counts = np.bincount(rows, copies, len(self.system._unit)).astype(int)
-        return self.system._design(counts, **search)
+        return self.system._design(counts)
 
     def _all_groups(self, uses: list[Floats], mixing: bool) -> tuple[Integers, Integers]:
         """Return the system's rows in each group that is worth a look, and the copies of each."""
@@ -95,7 +96,8 @@ class Options:
         types = self.rows[places]
         bounds = self._bounds_on_copies(types, uses)
         # Each bound holds for one type alone, and its largest holds for any mixture.
-        of_a_type, in_all = bounds.min(axis=0) * present, bounds.max(axis=1).min(axis=0)
+        of_a_type = bounds.min(axis=0) * present
+        in_all = bounds.max(axis=1).min(axis=0)
         try:
             place, copies = _groups.mixtures(of_a_type, system._needed[types[0]], in_all)
         except _groups.TooManyGroupsError as error:
@@ -108,7 +110,8 @@ class Options:
 
     def _bounds_on_copies(self, types: Integers, uses: list[Floats]) -> Floats:
         """Return the most copies of each type that each limit, the cap and usefulness allow."""
-        system, limits = self.system, self.limits[1:].clip(max=1e100)
+        system = self.system
+        limits = self.limits[1:].clip(max=1e100)
         needed = system._needed[types]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             bounds = [limit / each[types] for each, limit in zip(uses, limits, strict=True)]

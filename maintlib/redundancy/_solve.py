@@ -105,7 +105,8 @@ def frontier(
     """
     limits = checked_limits(system, budget)
     options = Options(system, limits, leaves_only, mixing)
-    size, count = options.tree.size, len(options.unit)
+    size = options.tree.size
+    count = len(options.unit)
     compared = [COST, *(2 + np.flatnonzero(np.isfinite(options.limits[2:]))).tolist()]
     builder = Builder(
         options, RISK, compared, options.limits, np.zeros(count), _MAX_FRONTIER / size

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,37 +90,16 @@ class System:
         *,
         resources: Sequence[str] | None = None,
     ) -> None:
-        table = _units.as_table(units)
-        names = table["unit"].unique().tolist()
-        order, parents = depth_first(names, _units.parent_places(table, names))
-        self._names, self._tree = [names[place] for place in order], Tree(parents)
-        unit = np.argsort(order)[pd.factorize(table["unit"])[0]]  # each row's number in the tree
-
-        # The other arrays have an entry for each row of the table: one type of one unit.
-        self._table = table = table.iloc[np.argsort(unit, kind="stable")].copy()
-        self._unit = np.sort(unit)
-        self._is_part = self._tree.is_leaf[self._unit]
-        self._has_choice = np.bincount(unit)[self._unit] > 1
-        self._keys = table["unit"].tolist()
-        if self._has_choice.any():
-            typed = zip(self._keys, table["type"].tolist(), self._has_choice, strict=True)
-            self._keys = [(name, kind) if choice else name for name, kind, choice in typed]
-
-        self._price = _units.numbers(table, "price", self._is_part)
-        self._for_sale = ~np.isnan(self._price)
-        self._lambda = _units.numbers(table, "lambda", self._for_sale)
-        valid = ~((self._lambda > 0) & (self._lambda < 1))
-        _units.require(table, "lambda", valid, "0 or at least 1")
-        self._cap = _units.shared_count(table, "max_copies", math.inf)
-        if max_copies is not None:
-            self._cap = np.minimum(self._cap, _checks.whole("max_copies", max_copies, least=1))
-        per_module = np.ones(self._tree.size)
-        per_module[self._unit] = _units.shared_count(table, "needed", 1)
+        self._arrange(_units.as_table(units))
+        self._read_costs()
+        self._read_caps(max_copies)
+        per_module = np.ones(self._tree.size)  # the copies needed in one copy of the module above
+        per_module[self._unit] = _units.shared_count(self._table, "needed", 1)
         self._needed = self._needed_in_all(per_module)
         self._log_failure = self._fill_modules(per_module)
         self._resources = {
-            name: table[name].to_numpy(float, na_value=np.nan)
-            for name in _units.resources(table, resources)
+            name: self._table[name].to_numpy(float, na_value=np.nan)
+            for name in _units.resources(self._table, resources)
         }
 
     @property
@@ -138,6 +116,36 @@ class System:
 
     def __repr__(self) -> str:
         return f"System of {len(self._names)} units, {self._tree.is_leaf.sum()} of them parts"
+
+    def _arrange(self, table: pd.DataFrame) -> None:
+        """Build the tree of units, and put the table's rows in its order."""
+        names = table["unit"].unique().tolist()
+        order, parents = depth_first(names, _units.parent_places(table, names))
+        self._names = [names[place] for place in order]
+        self._tree = Tree(parents)
+        unit = np.argsort(order)[pd.factorize(table["unit"])[0]]  # each row's number in the tree
+
+        # All the other arrays have an entry for each row of the table: one type of one unit.
+        self._table = table = table.iloc[np.argsort(unit, kind="stable")].copy()
+        self._unit = np.sort(unit)
+        self._is_part = self._tree.is_leaf[self._unit]
+        self._has_choice = np.bincount(unit)[self._unit] > 1
+        self._keys = table["unit"].tolist()  # those of `Design.copies`
+        if self._has_choice.any():
+            typed = zip(self._keys, table["type"].tolist(), self._has_choice, strict=True)
+            self._keys = [(name, kind) if choice else name for name, kind, choice in typed]
+
+    def _read_costs(self) -> None:
+        self._price = _units.numbers(self._table, "price", self._is_part)
+        self._for_sale = ~np.isnan(self._price)
+        self._lambda = _units.numbers(self._table, "lambda", self._for_sale)
+        shrinks = (self._lambda > 0) & (self._lambda < 1)
+        _units.require(self._table, "lambda", ~shrinks, "0 or at least 1")
+
+    def _read_caps(self, max_copies: int | None) -> None:
+        self._cap = _units.shared_count(self._table, "max_copies", math.inf)
+        if max_copies is not None:
+            self._cap = np.minimum(self._cap, _checks.whole("max_copies", max_copies, least=1))
 
     def _counts(self, copies: Copies) -> Integers:
         """Return the copies of each row, for a design that is complete and within the caps."""
@@ -160,7 +168,8 @@ class System:
     def _check_complete(self, counts: Integers) -> None:
         totals = np.bincount(self._unit, counts)
         for row in np.flatnonzero(counts).tolist():
-            name, total = self._names[self._unit[row]], totals[self._unit[row]]
+            name = self._names[self._unit[row]]
+            total = totals[self._unit[row]]
             if total > self._cap[row]:
                 raise ValueError(f"Unit {name!r} has more than {self._cap[row]:g} copies in all.")
             if total < self._needed[row]:
@@ -180,7 +189,7 @@ class System:
             cost = (self._price[rows] * copies).sum(axis=0) + growth ** copies.sum(axis=0)
         return cost, _groups.log_reliability(self._log_failure[rows], copies, self._needed[rows[0]])
 
-    def _design(self, counts: Integers, **search: Any) -> Design:
+    def _design(self, counts: Integers) -> Design:
         rows = np.flatnonzero(counts)
         places, present = _groups.side_by_side(self._unit[rows])
         terms = self._terms(rows[places], counts[rows[places]] * present)
@@ -188,7 +197,7 @@ class System:
         keys = [self._keys[row] for row in rows.tolist()]
         copies = dict(zip(keys, counts[rows].tolist(), strict=True))
         used = {name: float(each[rows] @ counts[rows]) for name, each in self._resources.items()}
-        return Design(copies, cost, math.exp(log_reliability), log_reliability, used, **search)
+        return Design(copies, cost, math.exp(log_reliability), log_reliability, used)
 
     def _needed_in_all(self, per_module: Floats) -> Integers:
         """Multiply each unit's need by those of the modules above it."""
@@ -207,7 +216,8 @@ class System:
 
     def _fill_modules(self, per_module: Floats) -> Floats:
         """Fill in empty reliabilities, and return the log of each row's chance of failing."""
-        table, tree = self._table, self._tree
+        table = self._table
+        tree = self._tree
         given = _units.numbers(table, "reliability", self._is_part)
         _units.require(table, "reliability", ~((given == 0) | (given > 1)), "in (0, 1]")
         own, of_parts = np.zeros((2, tree.size))

@@ -12,7 +12,8 @@ def depth_first(names: list[Any], parents: list[int]) -> tuple[list[int], Intege
     children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
     for row, parent in enumerate(parents):
         children[parent].append(row)
-    order, stack = [], children[-1][::-1]
+    order = []
+    stack = children[-1][::-1]
     while stack:
         order.append(stack.pop())
         stack += children[order[-1]][::-1]
@@ -37,7 +38,8 @@ class Tree:
     """Units in depth-first order. A parent of -1 means the top, which gets a list's last slot."""
 
     def __init__(self, parent: Integers) -> None:
-        self.parent, self.size = parent, len(parent)
+        self.parent = parent
+        self.size = len(parent)
         self.children: list[list[int]] = [[] for _ in range(self.size + 1)]
         depth = [0] * self.size + [-1]
         for unit, above in enumerate(parent.tolist()):

@@ -25,7 +25,8 @@ class UnitError(ValueError):
 
     def __init__(self, row: int, column: str, message: str) -> None:
         super().__init__(row, column, message)
-        self.row, self.column = row, column
+        self.row = row
+        self.column = column
 
     def __str__(self) -> str:
         return str(self.args[-1])
@@ -113,7 +114,8 @@ def require(table: pd.DataFrame, column: str, valid: Flags, wanted: str) -> None
     """Raise for the first row that is not valid."""
     if not valid.all():
         row = valid.argmin()
-        name, value = table["unit"].tolist()[row], table[column].iloc[row]
+        name = table["unit"].tolist()[row]
+        value = table[column].iloc[row]
         raise UnitError(
             table.index[row],
             column,

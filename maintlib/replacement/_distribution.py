@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from maintlib._checks import Floats
 
 # The names of the cdf, the survival function and the inverse cdf.
-_CLASSIC, _NEWER, _SURPYVAL = ("cdf", "sf", "ppf"), ("cdf", "ccdf", "icdf"), ("ff", "sf", "qf")
+_CLASSIC = ("cdf", "sf", "ppf")
+_NEWER = ("cdf", "ccdf", "icdf")
+_SURPYVAL = ("ff", "sf", "qf")
 _MAX_BELOW_ZERO = 1e-6  # no more than the error of a cost
 Size = int | tuple[int, ...] | None
 Seed = int | np.random.Generator | None
@@ -46,7 +48,8 @@ class Distribution:
             raise ValueError("The lifetime's parameters must be single, valid numbers.")
         if hasattr(given, "pmf") and given.pmf(self._ppf(0.5)) > 0:
             raise _unsuitable(given)
-        self.shortest, self.longest = max(float(shortest), 0.0), float(longest)
+        self.shortest = max(float(shortest), 0.0)
+        self.longest = float(longest)
         self._below_zero = float(self._cdf(0.0)) if shortest < 0 else 0.0
         if self._below_zero > _MAX_BELOW_ZERO:
             raise ValueError(

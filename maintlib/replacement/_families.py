@@ -106,7 +106,8 @@ def fit(lives: pd.DataFrame, name: str, shape: float | None) -> Fit:
     """Maximise the likelihood, or raise a ValueError if the lives do not settle it."""
     import surpyval
 
-    family, failed = FAMILIES[name], lives[lives["failed"]]
+    family = FAMILIES[name]
+    failed = lives[lives["failed"]]
     if failed.empty and family.scipy == "weibull_min" and (shape or not family.shape_name):
         return _weibayes(lives, name, shape or 1.0)
     fixed = {family.shape_name: shape} if shape else None

@@ -112,7 +112,9 @@ class FittedLifetime(FirstFailure):
     """
 
     def __init__(self, data: pd.DataFrame, distribution: str, shape: Shape = None) -> None:
-        self.data, self.distribution, self._shape = data, distribution, shape
+        self.data = data
+        self.distribution = distribution
+        self._shape = shape
         names = sorted(data["mode"].dropna().unique())
         if len(names) > 1 and (data["last_good"] < data["time"]).any():
             raise ValueError("Modes need exact ages at failure. Pool them with ignore=['mode'].")
@@ -223,7 +225,8 @@ class FittedLifetime(FirstFailure):
         """Return the share failed at each age of failure, with no distribution assumed."""
         import surpyval
 
-        lives, arguments = self.data, _families.as_surpyval(self.data)
+        lives = self.data
+        arguments = _families.as_surpyval(self.data)
         ages = np.unique(lives.loc[lives["failed"], "time"])
         if not ages.size:
             return pd.Series(dtype=float)

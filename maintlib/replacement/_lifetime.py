@@ -79,7 +79,8 @@ class Lifetime(Distribution):
         falls = (survival[1:] > 0) & (survival[1:] < survival[:-1])
         noise = survival[:-1][~falls & (survival[:-1] < 1e-9)].max(initial=0)
         trusted = np.logical_and.accumulate(survival > min(1e5 * noise, 1e-9))
-        age, left = ages[trusted][-1], survival[trusted][-1]
+        age = ages[trusted][-1]
+        left = survival[trusted][-1]
         # From that age on, S(t) = left * (age / t) ** power, whose integral needs a power above 1.
         power = np.log2(self.sf(age / 2)) - np.log2(left)
         if power <= 1 + 1e-9 + min(10 * noise / left, 0.01):
@@ -105,7 +106,8 @@ class Lifetime(Distribution):
     def _refine(self, knots: Floats) -> Floats:
         """Halve each interval in which the cdf is not yet a polynomial: a kink, or a steep rise."""
         while len(knots) < _MAX_KNOTS:
-            cdf, widths = self.cdf(_nodes(knots)), np.diff(knots)
+            cdf = self.cdf(_nodes(knots))
+            widths = np.diff(knots)
             if not np.isfinite(cdf).all():
                 raise ValueError("The lifetime's cdf gives NaN at some ages. Check its parameters.")
             misfit = abs(cdf @ _TO_COEFFICIENTS[-3:].T).max(axis=1)

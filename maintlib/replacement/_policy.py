@@ -6,11 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from maintlib import _checks
 from maintlib._checks import Floats, Values
-from maintlib.replacement import _laplace, _simulation
+from maintlib.core import replacement as core
+from maintlib.replacement import _simulation
 from maintlib.replacement._distribution import LifetimeLike
 from maintlib.replacement._engine.best_age import JUST_ABOVE, best_age
 from maintlib.replacement._engine.renewal import finite_cost
@@ -104,7 +105,8 @@ class AgeReplacement:
         if isinstance(self.lifetime, FittedLifetime) and age < math.inf:
             for caution in self.lifetime._cautions(age):
                 warnings.warn(caution, stacklevel=2)
-        least, never = float(cost(age)), float(cost(math.inf))
+        least = float(cost(age))
+        never = float(cost(math.inf))
         cycles = self.horizon / age * JUST_ABOVE
         at_jump = 0 < cycles < math.inf and math.isclose(cycles, round(cycles), rel_tol=1e-12)
         return Optimum(age, least, never, 1 - least / never if never else 0.0, at_jump)
@@ -118,7 +120,7 @@ class AgeReplacement:
         histories = _checks.whole("histories", histories, least=2, most=10_000_000)
         return _simulation.simulate(self._model, age, histories, seed)
 
-    def transform(self, s: ArrayLike, age: float, n: int = 50) -> complex | _laplace.Complexes:
+    def transform(self, s: ArrayLike, age: float, n: int = 50) -> complex | NDArray[np.complex128]:
         """Return the Laplace transform of the expected cost as a function of the horizon.
 
         Parameters
@@ -133,7 +135,7 @@ class AgeReplacement:
         points = np.asarray(s, dtype=complex)
         _checks.numbers("The real part of s", points.real, positive=True)
         n = _checks.whole("n", n, least=1, most=_MAX_SERIES // max(points.size, 1))
-        return _laplace.transform(self._model, points, _checks.number("age", age, positive=True), n)
+        return self._transform(_checks.number("age", age, positive=True), n)(points)
 
     def series_cost(
         self, age: ArrayLike, A: float = 7.0, M: int = 100, n: int = 50, euler: bool = False
@@ -163,10 +165,16 @@ class AgeReplacement:
         M = _checks.whole("M", M, most=1_000_000)
         n = _checks.whole("n", n, least=1, most=_MAX_SERIES // (M + 1))
         _checks.numbers("age", age, positive=True)
-        return _over(
-            age,
-            lambda ages: np.array([_laplace.invert(self._model, x, A, M, n, euler) for x in ages]),
-        )
+        invert = core.euler if euler else core.series
+
+        def costs(ages: Floats) -> Floats:
+            return np.array([invert(self._transform(L, n), self.horizon, A, M) for L in ages])
+
+        return _over(age, costs)
+
+    def _transform(self, age: float, panels: int) -> core.Function:
+        costs = self.preventive_cost, self.failure_cost
+        return core.transform(self._model.life.sf, age, *costs, self.discount_rate, panels)
 
     @property
     def _total_is_finite(self) -> bool:

@@ -49,7 +49,8 @@ class FirstFailure:
 
     def rvs(self, size: Size = None, random_state: Seed = None) -> Values:
         """Draw lifetimes; `random_state` is a seed or a NumPy generator."""
-        rng, first = np.random.default_rng(random_state), np.full(size or (), np.inf)
+        rng = np.random.default_rng(random_state)
+        first = np.full(size or (), np.inf)
         for part, count in self._parts:
             for _ in range(count):
                 first = np.minimum(first, part.draw((first.size,), rng).reshape(first.shape))

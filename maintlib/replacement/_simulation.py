@@ -59,6 +59,7 @@ def simulate(model: Model, age: float, histories: int, seed: int | None) -> Simu
         times = sums + counts * age if math.isfinite(age) else sums
         prices = np.where(failed, model.failure_cost, model.preventive_cost)
         costs[running] += (prices * np.exp(-rate * times) * (times <= end)).sum(axis=1)
-        planned[running], failed_time[running] = counts[:, -1], sums[:, -1]
+        planned[running] = counts[:, -1]
+        failed_time[running] = sums[:, -1]
         running = running[times[:, -1] <= end]
     return SimulatedCosts(float(costs.mean()), float(costs.std(ddof=1) / histories**0.5), costs)

@@ -262,7 +262,8 @@ class FittedWear(GammaWear):
     def resample(self, count: int, seed: int | None = None) -> list[GammaWear]:
         """Draw processes that the readings could as well have come from, to test a decision."""
         count = _checks.whole("count", count, least=1, most=100_000)
-        free, logs = np.diag(self._log_covariance) > 0, np.zeros((count, 4))
+        free = np.diag(self._log_covariance) > 0
+        logs = np.zeros((count, 4))
         noise = np.random.default_rng(seed).standard_normal((count, free.sum()))
         logs[:, free] = noise @ np.linalg.cholesky(self._log_covariance[np.ix_(free, free)]).T
         return [

@@ -113,11 +113,13 @@ def fit_scores(
         raise ValueError(f"priorities must list {_PRIORITIES} in some order, not {priorities!r}.")
     if 0 < aims.max() < 1e-4 or aims.max() > 1e12:  # HiGHS's tolerances are absolute
         raise ValueError(f"The targets reach {aims.max():g}. Rescale them to nearer 100.")
-    two_sided, ordered = _checks.flag("two_sided", two_sided), _checks.flag("ordered", ordered)
+    two_sided = _checks.flag("two_sided", two_sided)
+    ordered = _checks.flag("ordered", ordered)
     factors = grades.columns.rename("factor")
 
     scores = cp.Variable((len(factors), levels), nonneg=True)
-    totals, rises = _totals(grades, scores), scores[:, 1:] - scores[:, :-1]
+    totals = _totals(grades, scores)
+    rises = scores[:, 1:] - scores[:, :-1]
     wanted = {
         "targets": (totals, "exactly" if two_sided else "at most", aims),
         "floors": (scores[:, 0], "at least", _grades.one_each("floor", floors, factors)),

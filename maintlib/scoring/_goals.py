@@ -1,7 +1,6 @@
 """A goal, and the report on how well it is met."""
 
 from dataclasses import dataclass, field
-from itertools import chain
 
 import cvxpy as cp
 import numpy as np
@@ -79,7 +78,7 @@ class Goal:
 
     def _report(self, achieved: Floats, noise: Floats) -> pd.DataFrame:
         per_under, per_over = PENALTIES[self.sense]
-        excess = tidy(achieved - self._aim, 2 * (noise + ROUNDING * abs(self._aim)))
+        excess = round_off(achieved - self._aim, 2 * (noise + ROUNDING * abs(self._aim)))
         under, over = (-excess).clip(0), excess.clip(0)
         deviation = per_under * under + per_over * over + 0.0  # which turns -0.0 into 0.0
         places = np.ndindex(self.expression.shape)
@@ -87,7 +86,7 @@ class Goal:
             "priority": self.priority,
             "sense": self.sense,
             "target": self._flat("target"),
-            "achieved": tidy(achieved, noise),
+            "achieved": round_off(achieved, noise),
             "deviation": deviation,
             "weight": self._flat("weight"),
         }
@@ -121,15 +120,25 @@ class GoalSolution:
         return str(self.goals.to_html())
 
 
-def tidy(values: Floats, noise: Floats) -> Floats:
-    """Return the shortest decimals within the noise, so that 4.999999999999996 becomes 5."""
+def round_off(values: Floats, error: Floats) -> Floats:
+    """Round each value to the fewest significant digits that stay within its rounding error.
 
-    def shortest(value: float, noise: float) -> float:
-        rounded = (float(f"{value:.{digits}e}") for digits in range(17))
-        return next(r for r in chain([0.0], rounded) if abs(r - value) <= noise)
+    So 4.999999999999996 becomes 5, and 1e-17 becomes 0.
+    """
+    # Solving can magnify the error 500 times. We allow for that only up to 1e-10, since a larger
+    # difference could be real: a coin beside a budget of trillions.
+    tolerance = np.maximum(error, np.minimum(500 * error, 1e-10))
+    return np.vectorize(_fewest_digits, [float])(values, tolerance)
 
-    # Solving magnifies rounding, so the 13th digit goes too, unless it could be a coin.
-    return np.vectorize(shortest, [float])(values, np.clip(1e-10, noise, 500 * noise))
+
+def _fewest_digits(value: float, tolerance: float) -> float:
+    if abs(value) <= tolerance:
+        return 0.0
+    for digits in range(1, 17):
+        rounded = float(f"{value:.{digits}g}")
+        if abs(rounded - value) <= tolerance:
+            return rounded
+    return value
 
 
 def linear(expression: cp.Expression, name: str = "The expression") -> cp.Expression:

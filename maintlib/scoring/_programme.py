@@ -15,7 +15,7 @@ from maintlib._checks import Flags, Floats, Values
 from maintlib.scoring._engine.integer import IntegerModel
 from maintlib.scoring._engine.linear import LinearModel
 from maintlib.scoring._engine.region import ROUNDING, PrecisionError, Region, translate
-from maintlib.scoring._goals import OPEN, PENALTIES, Goal, GoalSolution, linear, tidy
+from maintlib.scoring._goals import OPEN, PENALTIES, Goal, GoalSolution, linear, round_off
 
 Model = LinearModel | IntegerModel
 
@@ -63,7 +63,8 @@ class GoalProgramme:
     """
 
     def __init__(self, goals: Iterable[Goal], constraints: Iterable[cp.Constraint] = ()) -> None:
-        self._goals, self._constraints = list(goals), list(constraints)
+        self._goals = list(goals)
+        self._constraints = list(constraints)
         names = [goal.name for goal in self._goals]
         if not names or len(set(names)) < len(names):
             raise ValueError(f"Give at least one goal, each with its own name, not {names}.")
@@ -100,7 +101,7 @@ class GoalProgramme:
         values: dict[int, Values] = {}
         for variable, vector in zip(variables, watched, strict=True):
             value, noise = vector.at(model)
-            values[variable.id] = tidy(value, noise).reshape(variable.shape)[()]
+            values[variable.id] = round_off(value, noise).reshape(variable.shape)[()]
             variable.save_value(value.reshape(variable.shape))
         reports = []
         for goal, vector in zip(self._goals, of_goals, strict=True):
@@ -123,7 +124,7 @@ class GoalProgramme:
             for entry, slopes in enumerate(vector.rows()):
                 if model.minimise(sign * slopes) > -math.inf:
                     value, noise = vector.at(model)
-                    ends[entry] = tidy(value[entry], noise[entry])
+                    ends[entry] = round_off(value[entry], noise[entry])
             return ends.reshape(expression.shape)
 
         return extreme(1), extreme(-1)
@@ -138,7 +139,8 @@ class GoalProgramme:
         expressions = [cp.vec(e, order="C") for e in [g.expression for g in goals] + watched]
         region, slopes, offsets = translate(cp.hstack(expressions), self._constraints)
         sizes = [goal.expression.size for goal in goals]
-        aims, count = np.concatenate([goal._aim for goal in goals]), sum(sizes)
+        aims = np.concatenate([goal._aim for goal in goals])
+        count = sum(sizes)
         is_open = np.repeat([goal.sense in OPEN for goal in goals], sizes)
         region = _with_deviations(region, slopes[:count], aims - offsets[:count], is_open)
         region, units = region.rescaled()

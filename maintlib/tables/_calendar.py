@@ -66,7 +66,8 @@ def _standard(parts: list[Raw]) -> np.ndarray | None:
 
 def _halves(parts: list[Raw]) -> _Halves:
     split = np.array([_dates.split(tidy(cell)) for cell in parts[0].cells], dtype=object)
-    days, clocks = distinct(split[:, 0]), distinct(split[:, 1])
+    days = distinct(split[:, 0])
+    clocks = distinct(split[:, 1])
     days = Raw(days.codes[parts[0].codes], days.cells)
     if len(parts) == 1:
         return _Halves(days, Raw(clocks.codes[parts[0].codes], clocks.cells))
@@ -150,7 +151,8 @@ def _turned_back(
     rows = is_date[raw.codes]
     if settings.turned_dates is False or order not in (DAY_FIRST, MONTH_FIRST) or not rows.any():
         return days
-    dates, turned = pd.DatetimeIndex(days[rows]), days.copy()
+    dates = pd.DatetimeIndex(days[rows])
+    turned = days.copy()
     if dates.day.max() > 12:
         return days
     turned[rows] = pd.to_datetime({"year": dates.year, "month": dates.day, "day": dates.month})
@@ -170,7 +172,8 @@ def _add_clocks(
     days: dict[str, np.ndarray], halves: dict[str, _Halves], timed: list[str], reject: Reject
 ) -> dict[str, np.ndarray]:
     """Add the times of day. In the `timed` columns, summer and winter time go on one clock."""
-    seconds, offsets = {}, {}
+    seconds = {}
+    offsets = {}
     for name, (_, raw) in halves.items():
         clocks = [_dates.clock(text or "0:00") for text in raw.cells]
         if None in clocks:

@@ -8,7 +8,8 @@ import numpy as np
 from maintlib import _checks
 from maintlib._checks import loosely
 
-NUMBERS, DATES = ("number", "fraction", "hours"), ("date", "time")
+NUMBERS = ("number", "fraction", "hours")
+DATES = ("date", "time")
 _KINDS = ("text", "flag", "failed", "moment", *NUMBERS, *DATES)
 
 

@@ -47,7 +47,8 @@ def day(text: str, convention: Convention) -> datetime.datetime | None:
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # a spreadsheet's date, saved unformatted
         seconds = round(float(text.replace(",", ".")) * 86400)
         return convention.epoch + datetime.timedelta(seconds=seconds)
-    language, names = convention.language, words(text)
+    language = convention.language
+    names = words(text)
     numbers = re.findall(r"\d+", re.sub(r"\b(\d{4})(\d\d)(\d\d)\b", r"\1 \2 \3", text))
     months = [name for name in names if name in language.months]
     if ":" in text or not all(map(language.knows, names)) or len(text) > 60:
@@ -90,7 +91,8 @@ def clock(text: str) -> Clock | None:
     match = _CLOCK.fullmatch(text)
     if not match:
         return None
-    hour, offset = int(match["hour"]), None
+    hour = int(match["hour"])
+    offset = None
     if match["half"]:
         if not 1 <= hour <= 12:
             return None

@@ -18,11 +18,9 @@ import python_calamine
 
 MAX_CELLS = 20_000_000
 UNUSABLE = "#ERROR or no saved value"
-EPOCH, _MAC_EPOCH = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
+EPOCH = datetime.datetime(1899, 12, 30)
+_MAC_EPOCH = datetime.datetime(1904, 1, 1)
 _MAX_UNPACKED = 1_000_000_000
-_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
-_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*?(?<!/))>(.*?)</(?:\w+:)?c>", re.DOTALL)
-_FORMULA, _VALUE = re.compile(rb"<(?:\w+:)?f[ />]"), re.compile(rb"<(?:\w+:)?v>[^<]")
 # In an xls file: an error typed in, or one that a formula gave. The group is its row and column.
 _XLS_ERROR = re.compile(
     rb"\x05\x02\x08\x00(....)...\x01|\x06\x00..(....)..\x02\x00.\0\0\0\xff\xff", re.S
@@ -38,6 +36,14 @@ class Sheet(NamedTuple):
     cells: pd.DataFrame
     merged: list[tuple[Place, Place]]
     epoch: datetime.datetime
+
+
+class _Details(NamedTuple):
+    """What Calamine does not report."""
+
+    errors: list[Place]
+    merged: list[tuple[Place, Place]]
+    counts_from_1904: bool
 
 
 def read_sheets(data: bytes, sheet: str | int | None) -> dict[str, Sheet]:
@@ -63,60 +69,80 @@ def read_sheets(data: bytes, sheet: str | int | None) -> dict[str, Sheet]:
 def _sheet(
     book: python_calamine.CalamineWorkbook, name: str, data: bytes, archive: zipfile.ZipFile | None
 ) -> Sheet:
-    merged: list[tuple[Place, Place]] = []
     if archive is None:
-        errors = [struct.unpack("<HH", found[1] or found[2]) for found in _XLS_ERROR.finditer(data)]
-        is_1904 = bool(_XLS_1904.search(data))
+        details = _xls_details(data)
     elif "content.xml" in archive.namelist():
-        xml = archive.read("content.xml")
-        errors, merged = _ods_details(xml, name)
-        is_1904 = b'date-value="1904-01-01"/>' in xml
+        details = _ods_details(archive.read("content.xml"), name)
     else:
-        errors = list(_xlsx_errors(_xlsx_sheet(archive, name)))
-        is_1904 = bool(re.search(rb'date1904="(1|true)"', archive.read("xl/workbook.xml")))
+        details = _xlsx_details(archive, name)
     read = book.get_sheet_by_name(name)
     cells = pd.DataFrame(read.to_python(skip_empty_area=False), dtype=object)
-    for row, column in errors:
+    for row, column in details.errors:
         if row not in cells.index or column not in cells.columns or cells.at[row, column] == "":
             cells.loc[row, column] = UNUSABLE
     cells = cells.reindex(range(1 + max(cells.index, default=-1)))
-    return Sheet(cells, read.merged_cell_ranges or merged, _MAC_EPOCH if is_1904 else EPOCH)
+    epoch = _MAC_EPOCH if details.counts_from_1904 else EPOCH
+    return Sheet(cells, read.merged_cell_ranges or details.merged, epoch)
 
 
-def _xlsx_sheet(archive: zipfile.ZipFile, name: str) -> bytes:
-    """Return a sheet's XML, unless it is too large to be opened."""
+def _xls_details(data: bytes) -> _Details:
+    errors = [struct.unpack("<HH", found[1] or found[2]) for found in _XLS_ERROR.finditer(data)]
+    return _Details(errors, [], bool(_XLS_1904.search(data)))
+
+
+def _xlsx_details(archive: zipfile.ZipFile, name: str) -> _Details:
+    workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    settings = workbook.iterfind("{*}workbookPr")
+    counts_from_1904 = any(each.get("date1904") in ("1", "true") for each in settings)
+    xml = archive.read(_xlsx_path(archive, workbook, name))
+    _check_extent(xml, name)
+    return _Details(list(_xlsx_errors(xml)), [], counts_from_1904)
+
+
+def _xlsx_path(archive: zipfile.ZipFile, workbook: ElementTree.Element, name: str) -> str:
+    """Return the path of a sheet within the archive."""
+    (sheet,) = [sheet for sheet in workbook.iterfind(".//{*}sheet") if sheet.get("name") == name]
+    wanted = next(value for key, value in sheet.items() if key.endswith("}id"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
-    (ids,) = [sheet.attrib for sheet in sheets if sheet.get("name") == name]
-    wanted = next(value for key, value in ids.items() if key.endswith("}id"))
     target = {link.attrib["Id"]: link.attrib["Target"] for link in links}[wanted]
-    xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-    extent = _EXTENT.search(xml[:5000])
-    if extent and _column_number(extent[1]) * int(extent[2]) > MAX_CELLS:
-        raise ValueError(
-            f"Sheet {name!r} reaches cell {(extent[1] + extent[2]).decode()}, beyond the limit of "
-            f"{MAX_CELLS:,} cells. Delete the stray rows and columns, or choose with sheet=."
-        )
-    return xml
+    return target[1:] if target.startswith("/") else f"xl/{target}"
+
+
+def _check_extent(xml: bytes, name: str) -> None:
+    """Refuse a sheet that declares too many cells to be opened."""
+    for _, element in ElementTree.iterparse(io.BytesIO(xml), events=["start"]):
+        if element.tag.endswith("}sheetData"):  # the declaration comes before the cells
+            return
+        if element.tag.endswith("}dimension"):
+            corner = element.get("ref", "").rpartition(":")[2]
+            row, column = _place(corner) or (0, 0)
+            if (row + 1) * (column + 1) > MAX_CELLS:
+                raise ValueError(
+                    f"Sheet {name!r} reaches cell {corner}, beyond the limit of {MAX_CELLS:,} "
+                    "cells. Delete the stray rows and columns, or choose with sheet=."
+                )
 
 
 def _xlsx_errors(xml: bytes) -> Iterator[Place]:
-    if b't="e"' not in xml and not _FORMULA.search(xml):
-        return
-    for attributes, content in _CELL.findall(xml):
-        # A formula may well give empty text.
-        unsaved = _FORMULA.search(content) and not _VALUE.search(content)
-        place = re.search(rb'\br="([A-Z]+)(\d+)"', attributes)
-        if place and (b't="e"' in attributes or (unsaved and b't="str"' not in attributes)):
-            yield int(place[2]) - 1, _column_number(place[1]) - 1
+    """Yield the cells that hold an error, or a formula with no saved value."""
+    if not any(sign in xml for sign in (b't="e"', b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")):
+        return  # most sheets have neither, and parsing them would double the time
+    for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+        if row.tag.endswith("}row"):
+            for cell in row:
+                kind = cell.get("t")
+                is_formula = cell.find("{*}f") is not None
+                # A formula of the kind "str" may well give empty text.
+                is_unsaved = is_formula and not cell.findtext("{*}v") and kind != "str"
+                if (kind == "e" or is_unsaved) and (place := _place(cell.get("r", ""))):
+                    yield place
+            row.clear()  # or the whole sheet would build up in memory
 
 
-def _ods_details(xml: bytes, name: str) -> tuple[list[Place], list[tuple[Place, Place]]]:
-    """Return the cells with errors, and the merged ranges."""
-    errors: list[Place] = []
-    merged: list[tuple[Place, Place]] = []
+def _ods_details(xml: bytes, name: str) -> _Details:
+    details = _Details([], [], b'date-value="1904-01-01"/>' in xml)
     if b"rows-spanned" not in xml and b'value-type="error"' not in xml:
-        return errors, merged
+        return details
 
     def number(element: ElementTree.Element, suffix: str) -> int:
         return next((int(v) for key, v in element.items() if key.endswith(suffix)), 1)
@@ -127,13 +153,20 @@ def _ods_details(xml: bytes, name: str) -> tuple[list[Place], list[tuple[Place, 
         column = 0
         for cell in line:
             if "error" in cell.attrib.values():
-                errors.append((row, column))
+                details.errors.append((row, column))
             if (height := number(cell, "rows-spanned")) > 1:
-                merged.append(((row, column), (row + height - 1, column)))
+                details.merged.append(((row, column), (row + height - 1, column)))
             column += number(cell, "columns-repeated")
         row += number(line, "rows-repeated")
-    return errors, merged
+    return details
 
 
-def _column_number(letters: bytes) -> int:
-    return sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))
+def _place(address: str) -> Place | None:
+    """Return the row and the column of an address such as "B7", or None if it is not one."""
+    letters = address.rstrip("0123456789")
+    if not letters or letters == address:
+        return None
+    column = 0
+    for letter in letters:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(address.removeprefix(letters)) - 1, column - 1

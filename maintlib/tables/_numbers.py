@@ -31,11 +31,13 @@ def read(
     """Read each column with the decimal mark that it, or else the rest of the file, must have."""
     if decimal not in (None, *_MARKS):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
-    by_mark, favoured = {}, {}
+    by_mark = {}
+    favoured = {}
     for name, (raw, kind) in columns.items():
         point, comma = np.array([readings(cell, kind) for cell in raw.cells]).T
         by_mark[name] = {".": point, ",": comma}
-        bad_points, bad_commas = np.isinf(point)[raw.codes].sum(), np.isinf(comma)[raw.codes].sum()
+        bad_points = np.isinf(point)[raw.codes].sum()
+        bad_commas = np.isinf(comma)[raw.codes].sum()
         if bad_points != bad_commas:
             favoured[name] = "." if bad_points < bad_commas else ","
     agreed = set(favoured.values())
@@ -47,7 +49,8 @@ def read(
         point, comma = by_mark[name].values()
         values = by_mark[name][mark or "."]
         if (bad := np.isinf(values)).any():
-            first, why = bad.argmax(), "is not a number"
+            first = bad.argmax()
+            why = "is not a number"
             if np.isfinite([point[first], comma[first]]).any():
                 why += f" with a decimal {_MARKS[mark or '.']}"
             reject(name, raw.first_row(bad), why)
@@ -80,7 +83,8 @@ def readings(cell: Any, kind: str) -> tuple[float, float]:
         return hours, hours
     shift = 0
     if kind == "fraction" and text.endswith("%"):
-        text, shift = text[:-1], -2
+        text = text[:-1]
+        shift = -2
     text = text.translate(_SPACES).strip(_CURRENCY)
     point, comma = (_value(pattern.fullmatch(text), shift) for pattern in _PATTERNS)
     return point, comma
@@ -90,5 +94,6 @@ def _value(match: re.Match[str] | None, shift: int) -> float:
     """Return the number times 10 ** shift. Shifting it as text makes 7% exactly 0.07."""
     if not match or not (match["whole"] or match["decimals"]):
         return NO_NUMBER
-    whole, exponent = re.sub("[., ]", "", match["whole"]), int(match["exponent"] or 0) + shift
+    whole = re.sub("[., ]", "", match["whole"])
+    exponent = int(match["exponent"] or 0) + shift
     return float(f"{match['sign']}{whole or 0}.{match['decimals'] or 0}e{exponent}")

@@ -130,7 +130,8 @@ def _add_others(
     table: Table, columns: dict[str, Column], others: Column | None, unread: list[int]
 ) -> list[int]:
     """Give the further columns their names and places, and return those that remain unused."""
-    grid, spare = table._grid, []
+    grid = table._grid
+    spare = []
     taken = set(unread).union(*table._places.values())
     for place, header in enumerate(grid.header):
         if not header or place in taken or header.startswith("Unnamed: "):
@@ -138,7 +139,8 @@ def _add_others(
         name = " ".join(header.casefold().replace("_", " ").split())
         if others and name not in columns and (not others.optional or _has_number(grid.raw(place))):
             _columns.place_of(header, grid.header)  # refuses a second column of this name
-            columns[name], table._places[name] = others, [place]
+            columns[name] = others
+            table._places[name] = [place]
         else:
             spare.append(place)
     return spare

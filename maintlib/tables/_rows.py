@@ -27,7 +27,8 @@ def select(table: Table, columns: Layout, where: Mapping[str, Any], all_named: b
         table.notes["filtered out"] = f"{np.sum(~keep):,} row(s) that do not fit {dict(where)}"
         grid.cells = grid.cells[keep]
 
-    dates, amounts = [], []
+    dates = []
+    amounts = []
     for name in table._places:
         if columns[name].kind in DATES:
             dates += table._raws(name)
@@ -57,7 +58,8 @@ def _trim(grid: Grid, used: Collection[int], all_named: bool) -> list[int]:
     gaps = [at for at in filled if at > max(used) and at not in named and not counts[at]]
     beyond = [at for at in filled if gaps and at > gaps[0] and counts[at]]
     notes = [at for at in beyond if at not in named or 2 * counts[at] <= counts[list(used)].max()]
-    named, filled = [at for at in named if at not in notes], filled.drop(columns=notes)
+    named = [at for at in named if at not in notes]
+    filled = filled.drop(columns=notes)
     for place in filled.columns[filled.columns > named[0]]:
         if place not in named and (all_named or place > named[-1]) and counts[place]:
             raise ValueError(
@@ -72,7 +74,8 @@ def _trim(grid: Grid, used: Collection[int], all_named: bool) -> list[int]:
 
 def _matching(grid: Grid, where: Mapping[str, Any]) -> tuple[Flags, list[int]]:
     """Mark the rows that hold a wanted value in each column, and return those columns too."""
-    keep, places = np.ones(len(grid.cells), dtype=bool), []
+    keep = np.ones(len(grid.cells), dtype=bool)
+    places = []
     for header, wanted in where.items():
         if (place := place_of(header, grid.header)) is None:
             raise ValueError(f"where names {header!r}, but the header is {grid.header[:30]}.")

@@ -19,7 +19,8 @@ _SAMPLE = 200
 
 def report(table: Table, place: int, columns: Layout, uses: Uses, graded: bool) -> None:
     """Warn of a column that could change the answer. `graded` files use all their numbers."""
-    header, raw = table._grid.header[place], table._grid.raw(place)
+    header = table._grid.header[place]
+    raw = table._grid.raw(place)
     if _repeats_a_label(table, raw, columns):
         held = set()
     elif graded and len(raw.cells) == 1 and len(tidy(raw.cells[0]).split()) == 1:
@@ -65,7 +66,8 @@ def _contents(raw: Raw) -> set[str]:
     filled = [at for at, cell in enumerate(raw.cells[:_SAMPLE]) if tidy(cell)]
     if not filled:
         return set()
-    cells, repeats = raw.cells[filled], bool(np.bincount(raw.codes)[filled].max() > 1)
+    cells = raw.cells[filled]
+    repeats = bool(np.bincount(raw.codes)[filled].max() > 1)
     values = np.array([_numbers.readings(cell, "hours") for cell in cells]).min(axis=1)
     texts = [tidy(cell) for cell in cells]
     if np.isinf(values).mean() <= 0.2:
@@ -79,7 +81,8 @@ def _contents(raw: Raw) -> set[str]:
 
 
 def _as_numbers(raw: Raw, values: Floats, are_durations: bool, repeats: bool) -> set[str]:
-    rows, different = len(raw.codes), len(raw.cells)
+    rows = len(raw.codes)
+    different = len(raw.cells)
     if not values.any():
         return set()
     if are_durations or (values % 1).any():
@@ -96,11 +99,17 @@ def _is_date(text: str) -> bool:
 
 
 def _are_labels(raw: Raw, texts: list[str], repeats: bool) -> bool:
-    rows, different = len(raw.codes), len(raw.cells)
+    """Tell names that sort the rows into groups, such as machines, from remarks and serial codes.
+
+    This is a rule of thumb. It decides only whether to warn, and never what is read.
+    """
+    rows = len(raw.codes)
     words = np.mean([len(text.split()) for text in texts])
-    numbered = np.mean([bool(re.search(r"\d|\b[A-Z]$", text)) for text in texts]) > 0.5
-    if 2 * different <= rows and repeats:  # sentences that recur are remarks, not names
-        return bool(words < 5 or numbered)
-    if words == 1 or (numbered and words <= 4):  # codes, such as "Line 2"
-        return repeats or rows <= _FEW_ROWS
-    return bool(repeats and words <= 2)
+    are_numbered = np.mean([bool(re.search(r"\d|\b[A-Z]$", text)) for text in texts]) > 0.5
+    are_sentences = words >= 5 and not are_numbered
+    are_codes = words == 1 or (are_numbered and words <= 4)  # such as "Line 2"
+    are_short = words <= 2
+    if not repeats:
+        return bool(are_codes and rows <= _FEW_ROWS)
+    mostly_repeat = 2 * len(raw.cells) <= rows
+    return bool(not are_sentences if mostly_repeat else are_codes or are_short)

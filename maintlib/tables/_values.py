@@ -23,9 +23,11 @@ class NoDayError(ValueError):
 def fill(table: Table, columns: Layout, decimal: str | None, settings: _calendar.Settings) -> None:
     """Read every column that was found, in the file's order."""
     names = sorted(table._places, key=lambda name: table._places[name][-1])
-    raws, kinds = {}, {}
+    raws = {}
+    kinds = {}
     for name in names:
-        raws[name], kinds[name] = table._raws(name), columns[name].kind
+        raws[name] = table._raws(name)
+        kinds[name] = columns[name].kind
         if kinds[name] == "moment":
             kinds[name], raws[name][0] = _time_or_number(raws[name][0])
         if kinds[name] == "time" and len(raws[name]) == 1:

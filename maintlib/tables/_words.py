@@ -43,7 +43,8 @@ class Language:
 
     def with_abbreviations(self, found: Collection[str]) -> "Language":
         """Add those of the words that can only be short for one name, as Mrz is for März."""
-        months, weekdays = dict(self.months), dict(self.weekdays)
+        months = dict(self.months)
+        weekdays = dict(self.weekdays)
         for word in (word for word in found if len(word) >= 3 and not self.knows(word)):
             for names in (months, weekdays):
                 meanings = {n for name, n in names.items() if re.match(".*".join(word), name)}
@@ -63,7 +64,8 @@ def language(code: str) -> Language:
     months, in_months = _meanings(locale.months)
     weekdays, in_weekdays = _meanings(locale.days)
     if code != "en":
-        months, weekdays = language("en").months | months, language("en").weekdays | weekdays
+        months = language("en").months | months
+        weekdays = language("en").weekdays | weekdays
     fillers = _ORDINALS | set(words(literals)) | in_months | in_weekdays
     return Language(code, months, weekdays, fillers)
 

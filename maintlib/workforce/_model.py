@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats
+from maintlib.core.workforce import membership
 from maintlib.workforce._problem import GOALS, Problem
 
 TOLERANCE = 1e-6  # the relative excess that still counts as feasible
@@ -43,9 +44,10 @@ EQUATIONS = {
 
 
 def _memberships(improvement: Floats, low_zero: float) -> tuple[Floats, Floats, Floats]:
-    """Return the Low, Medium and High lines, before they are cut off at 0 and 1."""
-    rising, falling = (improvement - 0.1) / 0.3, (0.9 - improvement) / 0.3
-    return 1 - improvement / low_zero, np.minimum(rising, falling), 1 - falling
+    """Return the membership in the sets Low, Medium and High."""
+    high = membership(improvement, 0.6, 0.9)
+    medium = np.minimum(membership(improvement, 0.1, 0.4), 1 - high)
+    return membership(improvement, low_zero, 0), medium, high
 
 
 def fuzzy_sets(improvement: ArrayLike, low_set_zero: float = 0.4) -> pd.DataFrame:
@@ -55,7 +57,7 @@ def fuzzy_sets(improvement: ArrayLike, low_set_zero: float = 0.4) -> pd.DataFram
     """
     values = np.atleast_1d(_checks.numbers("improvement", improvement))
     lines = _memberships(values, _checks.number("low_set_zero", low_set_zero, positive=True))
-    return pd.DataFrame(np.clip(lines, 0, 1).T, values, ["Low", "Medium", "High"])
+    return pd.DataFrame(np.transpose(lines), values, ["Low", "Medium", "High"])
 
 
 class Outcome(NamedTuple):
@@ -97,7 +99,8 @@ class Model:
         self.running_hours = crisp("ot_hours")
         self.usable_hours = p["op_hours"] * (1 - crisp("shortage_fraction"))
         self.section_hours = crisp("section_breakdown_hours")
-        self.budget, self.demand = crisp("budget"), crisp("demand")
+        self.budget = crisp("budget")
+        self.demand = crisp("demand")
         self.output_rate = crisp("rate")[:, None, None]
         self.machine_share = p["machine_share_max"][:, None, None]
         self.work = None if p["preventive_hours"] is None else p["preventive_hours"][..., None]
@@ -106,7 +109,7 @@ class Model:
     def _blend(self, improvements: Floats) -> Floats:
         """Average over the first axis, weighting by membership (4, 5)."""
         low, medium, high = _memberships(improvements, self.values["low_set_zero"])
-        weights = np.minimum(np.maximum(np.maximum(low, medium), high), 1)
+        weights = np.maximum(np.maximum(low, medium), high)
         return (weights * improvements).sum(axis=0) / weights.sum(axis=0)
 
     def improvement(self, x: Floats) -> Floats:
@@ -121,13 +124,17 @@ class Model:
 
     def outcome(self, x: Floats, y: Floats, w: Floats, v: Floats) -> Outcome:
         """Evaluate plans that are known to lie within their bounds."""
-        p, improvement = self.values, self.improvement(x)
+        p = self.values
+        improvement = self.improvement(x)
         rate = self.failure_rate(improvement)
         X, Y = x.sum(axis=(0, 1)), y.sum(axis=(0, 1))
         by_section = (v * y).sum(axis=1)
-        A, B = (w * x).sum(axis=(0, 1)), by_section.sum(axis=0)
-        PT, BT = per(A, X), per(B, Y)  # 13, 14
-        downtime, load = PT + BT, A + B
+        A = (w * x).sum(axis=(0, 1))
+        B = by_section.sum(axis=0)
+        PT = per(A, X)  # 14
+        BT = per(B, Y)  # 13
+        downtime = PT + BT
+        load = A + B
         failures = rate * (self.running_hours - downtime - BT)  # 23
         productive = self.usable_hours - downtime
 

@@ -24,8 +24,11 @@ class Key(NamedTuple):
     whole: bool = False
 
 
-_COUNT, _POSITIVE, _SHARE = Key(positive=True, whole=True), Key(positive=True), Key(most=1)
-_RANGE, _ENDS = Key(("range",)), Key(("ends",))
+_COUNT = Key(positive=True, whole=True)
+_POSITIVE = Key(positive=True)
+_SHARE = Key(most=1)
+_RANGE = Key(("range",))
+_ENDS = Key(("ends",))
 SCHEMA: dict[str, dict[str, Key]] = {
     "size": dict.fromkeys(AXES, _COUNT) | {"months_per_period": _POSITIVE},
     "bounds": {
@@ -177,7 +180,8 @@ def _check_names(given: Any, known: Collection[str], where: str) -> None:
 
 def _checked(key: str, value: Any, sizes: Mapping[str, Any]) -> Any:
     """Return a value as a float or a full array. One number stands for all of its entries."""
-    name, spec = f"{TABLE_OF[key]}.{key}", SCHEMA[TABLE_OF[key]][key]
+    name = f"{TABLE_OF[key]}.{key}"
+    spec = SCHEMA[TABLE_OF[key]][key]
     if any(axis.inferred_type != "integer" for axis in getattr(value, "axes", [])):
         raise ValueError(
             f"{name} is read by position, not by label. Order it, and use .to_numpy()."

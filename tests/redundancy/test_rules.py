@@ -1,30 +1,26 @@
-"""Each rule of the heuristics on its own, since a faulty search often finds the optimum too."""
+"""Each rule of the stronger GA on its own, and the library's searches against the core's."""
 
-import math
 from collections import Counter
-from itertools import islice
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from maintlib import redundancy
+from maintlib.core import redundancy as core
 from maintlib.papers import redundancy as paper
-from maintlib.redundancy import System, _genetic, _tabu, _textbook
+from maintlib.redundancy import System
+from maintlib.redundancy._engine import stronger_ga
+from maintlib.redundancy._engine.scorers import CachedNeighbours
 from maintlib.redundancy._options import Options
-from maintlib.redundancy._search import Search
+from maintlib.redundancy._searches import _for_the_core
 
 SYSTEM = paper.repeated(paper.INPUTS["units"], 1)  # three modules of 4, 3 and 3 units
 
 
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
-
-
-@pytest.fixture
-def search():
-    return Search(Options(SYSTEM, {"cost": 2000}, leaves_only=False))
+def ga_for(system):
+    options = Options(system, {"cost": 2000}, leaves_only=False)
+    return stronger_ga.StrongerGA(_for_the_core(options), 2000, options, np.random.default_rng(0))
 
 
 def spy(monkeypatch, module, name):
@@ -39,108 +35,96 @@ def spy(monkeypatch, module, name):
     return calls
 
 
-# Tabu search
+# The library against the core
 
 
-def test_equation_1():
-    reliability, cost = np.array([0.7, 0.8, 0.95]), np.array([150, 200, 203])
-    scores = _tabu._penalised(np.log(reliability), cost, 200, math.log(0.9), math.log(0.8))
-    assert_allclose(0.9 * (scores + 1), [0.7, 0.8, 0.95 - (0.9 - 0.8) * 3 / 2])
+def random_problem(seed):
+    """A ragged tree or forest with no ties, as the core and the library have it, and a budget."""
+    rng, rows = np.random.default_rng(seed), []
+    for unit in range(rng.integers(1, 12)):
+        parent = int(rng.integers(-(seed % 2), unit)) if unit else -1
+        numbers = rng.uniform([0.5, 2, 1], [0.99, 9, 3]).tolist()
+        rows.append((f"u{unit}", None if parent < 0 else f"u{parent}", *numbers))
+    units = core.tree([(*row, 4) for row in rows])
+    parts = {name: 1 for name, unit in units.items() if not unit.children}
+    return units, System(rows, max_copies=4), core.cost(units, parts) * rng.uniform(1, 3)
 
 
-def test_the_list_is_from_n_to_3n_long_and_redrawn_every_20_iterations(rng):
-    lengths = np.fromiter(islice(_tabu._list_lengths(4, rng), 20 * 900), int).reshape(900, 20)
-    assert (lengths == lengths[:, :1]).all()
-    assert set(lengths[:, 0]) == set(range(4, 13))
-    assert np.mean(np.diff(lengths[:, 0]) != 0) == pytest.approx(8 / 9, abs=0.04)
+@pytest.mark.parametrize("seed", range(40))
+def test_the_exact_engine_finds_the_cores_optimum(seed):
+    units, system, budget = random_problem(seed)
+    for parts_only in (False, True):
+        expected = core.optimum(units, budget, parts_only)
+        assert redundancy.solve(system, budget, parts_only).copies == expected
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_tabu_search_is_the_cores(seed):
+    units, system, budget = random_problem(seed)
+    steps = list(core.tabu_search(units, budget, seed, starts=2, patience=25))
+    ours = redundancy.tabu_search(system, budget, seed, starts=2, patience=25)
+    assert ours.copies == steps[-1].best
+    assert ours.evaluations == sum(len(step.neighbours) or 1 for step in steps)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_cache_lists_the_cores_neighbours(seed):
+    units, _, budget = random_problem(seed)
+    cached = CachedNeighbours(units)
+    for step in core.tabu_search(units, budget, seed, starts=3, patience=10):
+        found = [
+            {str(sorted(move[1].items())): totals for move, *totals in zip(*each, strict=True)}
+            for each in (
+                f(units, budget, core.moves, step.design) for f in (cached, core._neighbours)
+            )
+        ]
+        assert found[0].keys() == found[1].keys()
+        assert_allclose([found[0][key] for key in found[1]], list(found[1].values()), atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_textbook_ga_is_the_cores(seed):
+    units, system, budget = random_problem(seed)
+    generations = list(core.genetic_search(units, budget, seed, patience=5))
+    ours = redundancy.textbook_genetic_search(system, budget, seed, patience=5)
+    assert ours.evaluations == 100 * len(generations)
+    assert ours.copies == generations[-1].best
+    for number, generation in enumerate(generations, start=1):
+        if generation.best:
+            assert ours.history.asof(100 * number) == pytest.approx(np.exp(generation.best_log_R))
+
+
+def test_the_textbook_ga_falls_back_on_the_cheapest_design():
+    parts = System([(i, None, 0.9, 1, 0) for i in range(40)])
+    design = redundancy.textbook_genetic_search(parts, 40, patience=1)
+    assert (design.cost, design.evaluations) == (40, 100)
 
 
 @pytest.mark.parametrize(
-    ("tabu", "aspiring", "move"),
-    [([], [], 1), ([1], [], 2), ([1], [1], 1), ([1, 2], [2], 2), ([0, 1, 2], [], 1), ([], [0], 1)],
+    ("search", "limit", "made"),
+    [
+        (redundancy.tabu_search, 1, 1),
+        (redundancy.textbook_genetic_search, 7, 7),
+        (redundancy.textbook_genetic_search, 300, 300),
+        (redundancy.genetic_search, 150, 150),
+    ],
 )
-def test_the_best_allowed_move_is_taken(tabu, aspiring, move):
-    scores = np.array([0.1, 0.3, 0.2])
-    assert _tabu._choose(scores, np.isin(range(3), aspiring), tabu.__contains__) == move
+def test_a_search_uses_the_evaluations_that_it_is_allowed(search, limit, made):
+    assert search(SYSTEM, 300, max_evaluations=limit).evaluations == made
 
 
-def plain_tabu(system, design, limit, patience, rng):
-    """The chapter's steps, on `neighbours`. Return the best reliability and the designs scored."""
-
-    def states(copies):
-        return [{u: x for u, x in copies.items() if u[:2] == m} for m in ("11", "12", "13")]
-
-    r_all = r_feas = system.evaluate(design).reliability
-    tabu, iteration, idle, scored = [], 0, 0, 1
-    while idle < patience:
-        if iteration % 20 == 0:
-            length = rng.integers(3, 10)
-        tabu, options = tabu[-length:], []
-        for _, copies, cost, r in redundancy.neighbours(system, design).itertuples(index=False):
-            pairs = zip(states(design), states(copies), strict=True)
-            old, new = next(pair for pair in pairs if pair[0] != pair[1])
-            score = r - (r_all - r_feas) * max(cost - limit, 0) / (0.01 * limit)
-            record = r if cost <= limit and r > r_feas + 1e-12 else 0
-            options.append((bool(record or new not in tabu), score, record, r, old, copies))
-        *_, r, old, design = max(options, key=lambda option: option[:2])
-        record = max(option[2] for option in options)
-        r_feas = max(r_feas, record)
-        r_all, tabu = max(r_all, r_feas, r), [*tabu, old][-length:]
-        iteration, idle, scored = iteration + 1, 0 if record else idle + 1, scored + len(options)
-    return r_feas, scored
+def test_a_start_may_use_the_very_last_evaluation():
+    whole = redundancy.tabu_search(SYSTEM, 300, starts=1, patience=3).evaluations
+    for limit in (whole, whole - 1):
+        made = redundancy.tabu_search(SYSTEM, 300, starts=1, patience=3, max_evaluations=limit)
+        assert (made.evaluations == whole) == (limit == whole)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_whole_tabu_search_against_a_plain_one(seed):
-    rng, units = np.random.default_rng(seed), SYSTEM.units
-    system = System(units.assign(reliability=rng.uniform(0.6, 0.95, 10)), max_copies=3)  # no ties
-    first, limit = {"11.1": 1, "12.1": 1, "13.1": 1}, 150 + 20 * seed
-    ours = redundancy.tabu_search(system, limit, seed, starts=1, patience=45, initial=first)
-    expected = plain_tabu(system, first, limit, 45, np.random.default_rng(seed))
-    assert (ours.reliability, ours.evaluations) == pytest.approx(expected, rel=1e-10)
-
-
-# The textbook GA
-
-
-def test_genes_inside_a_whole_module_lie_idle(search):
-    whole, copies = [1, 0, 1, 0, 0, 0, 1, 1, 1, 1], [2, 5, 5, 5, 4, 1, 3, 5, 2, 2]
-    genes = _textbook._Genes(search)
-    design = genes.decode(np.ravel([whole, copies], order="F")[None])
-    assert design.tolist() == [[2, 0, 0, 0, 0, 1, 3, 5, 0, 0]]
-    expected = SYSTEM.evaluate({"11.1": 2, "121.1": 1, "122.1": 3, "13.1": 5})
-    assert_allclose(np.ravel(genes.totals(design)), [expected.cost, expected.log_reliability])
-
-
-def test_the_fixed_penalty():
-    assert_allclose(_textbook._fitness(np.full(2, -0.5), np.array([150, 210]), 200), [-0.5, -1])
-
-
-def test_a_tournament_of_two(rng):
-    winners = np.ravel([_textbook._select(np.array([2.0, 1, 4, 3]), rng) for _ in range(2000)])
-    assert_allclose(np.bincount(winners) / len(winners), np.array([3, 1, 7, 5]) / 16, atol=0.012)
-
-
-def test_one_point_crossover(rng):
-    children = _textbook._cross(np.zeros((9000, 5), int), np.ones((9000, 5), int), rng)
-    assert (np.diff(children) >= 0).all()
-    assert_allclose(np.bincount(children.sum(axis=1)) / 9000, [0.2] * 5, atol=0.015)
-
-
-def test_one_gene_is_drawn_afresh(search, rng):
-    children = np.full((4000, 20), -1)
-    _textbook._mutate(children, _textbook._Genes(search), rng)
-    assert ((children >= 0).sum(axis=1) == 1).all()
-    values = [set(column) - {-1} for column in children.T]
-    assert values == [{0, 1}, {1, 2, 3, 4, 5}] * 10
-
-
-def test_the_elite_survives(monkeypatch):
-    calls = spy(monkeypatch, _textbook, "_fitness")
-    redundancy.textbook_genetic_search(paper.repeated(paper.INPUTS["units"], 4), 900, patience=30)
-    fitness = np.array([call[-1] for call in calls])
-    assert fitness.shape[1] == 100
-    assert (fitness[1:, 0] == fitness[:-1].max(axis=1)).all()
+@pytest.mark.parametrize("search", [redundancy.tabu_search, redundancy.genetic_search])
+def test_a_system_whose_reliability_rounds_to_zero_is_still_improved(search):
+    long = System([(i, None, 0.01, 1, 0) for i in range(400)])
+    early, late = (search(long, 1600, starts=1, max_evaluations=n) for n in (50, 9000))
+    assert late.reliability == 0 and late.log_reliability > early.log_reliability
 
 
 # The stronger GA
@@ -148,11 +132,11 @@ def test_the_elite_survives(monkeypatch):
 
 @pytest.mark.parametrize(("over", "factor"), [(0, 1 / 1.1), (2, 1 / 1.1), (3, 1.1), (4, 1.1)])
 def test_the_penalty_rises_when_most_overspend(over, factor):
-    assert _genetic._adapted(2.0, 7.0 * (np.arange(4) < over)) == pytest.approx(2 * factor)
+    assert stronger_ga._adapted(2.0, 7.0 * (np.arange(4) < over)) == pytest.approx(2 * factor)
 
 
 def test_adapting_keeps_about_half_affordable(monkeypatch):
-    calls = spy(monkeypatch, _genetic, "_adapted")
+    calls = spy(monkeypatch, stronger_ga, "_adapted")
     redundancy.genetic_search(paper.repeated(paper.INPUTS["units"], 4), 900, starts=1)
     assert [call[0] for call in calls[1:]] == [call[-1] for call in calls[:-1]]
     assert 0.3 < np.mean([excess > 0 for _, excess, _ in calls[30:]]) < 0.7
@@ -160,24 +144,42 @@ def test_adapting_keeps_about_half_affordable(monkeypatch):
 
 def test_the_fittest_distinct_designs_survive():
     fitness = np.array([1.0, 5, 5, 3, 2])
-    assert _genetic._survivors(fitness, 3).tolist() == [1, 3, 4]
-    assert _genetic._survivors(fitness, 5).tolist() == [1, 3, 4, 0, 2]
+    assert stronger_ga._survivors(fitness, 3).tolist() == [1, 3, 4]
+    assert stronger_ga._survivors(fitness, 5).tolist() == [1, 3, 4, 0, 2]
 
 
-def test_subsystems_are_inherited_whole(search, rng):
+def test_subsystems_are_inherited_whole():
     modules = np.array([1, 0, 0, 0, 1, 0, 0, 1, 0, 0])
     parents = np.array([modules, 1 - modules] * 1000)
-    changed = _genetic._cross(search, parents, rng) != parents
+    changed = ga_for(SYSTEM)._cross(parents) != parents
     assert (changed == changed[:, [0, 4, 7]].repeat([4, 3, 3], axis=1)).all()
     assert changed.mean() == pytest.approx(0.25, abs=0.03)  # half of the mates are like it
 
 
-def test_mutation_adds_removes_and_restructures(search, rng):
+def test_mutation_adds_removes_and_restructures():
+    tree = SYSTEM._tree
     designs = np.tile([2, 0, 0, 0, 0, 2, 2, 2, 0, 0], (4000, 1))
-    _genetic._mutate(search, designs, rng)
-    assert all((search.tree.with_ancestors(d > 0)[search.tree.is_leaf] == 1).all() for d in designs)
+    designs = ga_for(SYSTEM)._mutate(designs)
+    assert all((tree.with_ancestors(d > 0)[tree.is_leaf] == 1).all() for d in designs)
     same_units = ((designs > 0) == [1, 0, 0, 0, 0, 1, 1, 1, 0, 0]).all(axis=1)
     assert same_units.mean() == pytest.approx(0.7, abs=0.03)
     gains = Counter(designs[same_units].sum(axis=1) - 8)
     shares = [gains[change] / same_units.sum() for change in (-1, 0, 1)]
     assert_allclose(shares, [0.25, 0.5, 0.25], atol=0.03)
+
+
+def test_a_system_that_is_bought_whole_is_not_crossed():
+    whole, modules = [2] + [0] * 10, [0, 1, 0, 0, 0, 1, 0, 0, 1, 0, 0]
+    children = ga_for(System(paper.INPUTS["units"]))._cross(np.array([whole, modules] * 100))
+    assert children.tolist() == [whole, modules] * 100
+
+
+def test_a_split_or_a_merge_keeps_about_as_many_copies():
+    designs = np.tile([3, 0, 0, 0, 0, 3, 3, 3, 0, 0], (3000, 1))
+    ga_for(SYSTEM)._restructure(designs, np.tile([0, 5], 1500))
+    assert set(designs[::2, 1]) == set(designs[1::2, 4]) == {0, 2, 3, 4}
+
+
+def test_the_stronger_ga_stops_after_its_patience():
+    records = [each.best_log_R for each in ga_for(SYSTEM).generations(50, patience=4)]
+    assert records[-6] < records[-5] == records[-1]

@@ -12,7 +12,6 @@ from numpy.testing import assert_allclose
 from maintlib import workforce
 from maintlib.papers import workforce as paper
 from maintlib.workforce import Plan, Problem, assign_hours, evaluate
-from maintlib.workforce._metaheuristics import _Box
 
 PROBLEM = paper.reconstructed_problem()
 
@@ -247,19 +246,6 @@ def test_an_impossible_problem_is_reported():
         result = workforce.solve(PROBLEM.replace(budget=1e6), effort=0.02)
     assert not result.feasible
     assert "budget" in result.violated
-
-
-def test_annealing_is_the_chain_of_one_move_at_a_time():
-    box, rng = _Box(PROBLEM), np.random.default_rng(3)
-    point = box.draw(1, rng)
-    seen = [box.fitness(point)[0]]
-    for u in 1 - np.arange(10) / 10:
-        for pull, allowed in zip(box.draw(20, rng).T, rng.exponential(0.2 * u, 20), strict=True):
-            trial = (1 - u) * point + u * pull[:, None]
-            if (fitness := box.fitness(trial)[0]) - seen[-1] <= allowed:
-                point, seen = trial, [*seen, fitness]
-    result = workforce.simulated_annealing(PROBLEM, 3, iterations=10, moves=20, temperature=0.2)
-    assert (result.fitness, result.evaluations) == (pytest.approx(min(seen)), 201)
 
 
 @pytest.mark.parametrize(

@@ -1,76 +1,67 @@
-"""Each rule of the paper's SA and DE on its own, with a made-up fitness in place of the model's."""
-
-import itertools
+"""The library's SA and DE are the core's, run on the model's fitness."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from maintlib import workforce
+from maintlib.core import workforce as core
 from maintlib.papers import workforce as paper
-from maintlib.workforce import _metaheuristics
+from maintlib.workforce._searches import _Box, _LookAhead
 
 PROBLEM = paper.reconstructed_problem()
-BOX = _metaheuristics._Box(PROBLEM)
+BOX = _Box(PROBLEM)
 
 
-def watch(monkeypatch, fitness_of_call):
-    """Record each batch of points that is scored."""
-    batches = []
-
-    def fitness(self, points):
-        batches.append(points.copy())
-        return np.full(points.shape[1], float(fitness_of_call(len(batches))))
-
-    monkeypatch.setattr(_metaheuristics._Box, "fitness", fitness)
-    return batches
+def fitness(z):
+    return BOX.fitness(z[None])[0]
 
 
-def test_sa_moves_a_falling_share_of_the_way_to_a_random_point(monkeypatch):
-    batches = watch(monkeypatch, lambda call: -call)  # every move is taken
-    workforce.simulated_annealing(PROBLEM, iterations=10)
-    for step, (before, after) in enumerate(itertools.pairwise(batches)):
-        u = 1 - step / 10
-        pull = ((after - (1 - u) * before) / u - BOX.low) / (BOX.high - BOX.low)
-        assert -1e-9 < pull.min() < 0.08 and 0.92 < pull.max() < 1 + 1e-9
+def test_the_box_gives_each_head_count_an_equal_share():
+    cells = np.prod(PROBLEM.shape)
+    keys = ["preventive_workers", "breakdown_workers", "hours", "hours"]
+    expected = np.array([PROBLEM[key] for key in keys]) + np.outer([1, 1, 0, 0], [-0.5, 0.5])
+    assert_allclose(np.array([BOX.low, BOX.high]).T, expected.repeat(cells, axis=0))
+    for corner, end in [(BOX.low, 0), (BOX.high, 1)]:
+        plan = BOX.result(corner, {1: 0.0}).plan
+        assert (plan.preventive_workers == PROBLEM["preventive_workers"][end]).all()
+        assert (plan.breakdown_hours == PROBLEM["hours"][end]).all()
 
 
-@pytest.mark.parametrize(("rise", "temperature"), [(0.5, 2), (3, 4), (-1, 0.1)])
-def test_sa_accepts_a_rise_with_boltzmanns_probability(monkeypatch, rise, temperature):
-    # The first move is refused. The second, at 2/3 of the temperature, is on trial.
-    batches, taken = watch(monkeypatch, lambda call: [0, 0, 1e9, rise][call % 4]), []
-    monkeypatch.setattr(_metaheuristics._Box, "result", lambda *_: None)
-    for seed in range(700):
-        workforce.simulated_annealing(PROBLEM, seed, iterations=3, temperature=temperature)
-        pull = 3 * batches[-1] - 2 * batches[-2]  # within the box only if it set out from there
-        taken.append(((pull > BOX.low - 1e-6) & (pull < BOX.high + 1e-6)).all())
-    assert np.mean(taken) == pytest.approx(min(np.exp(-rise / (2 / 3 * temperature)), 1), abs=0.05)
+def test_de_is_the_cores():
+    options = {"iterations": 6, "population": 7}
+    ours = workforce.differential_evolution(PROBLEM, 4, scale=0.6, crossover=0.8, **options)
+    steps = core.differential_evolution(fitness, BOX.low, BOX.high, 4, F=0.6, CR=0.8, **options)
+    assert_allclose(ours.history, [step.best_fitness for step in steps])
+    assert ours.history.index.tolist() == list(range(7, 50, 7))
 
 
-def test_de_draws_three_other_partners():
-    rng = np.random.default_rng(0)
-    draws = np.array([_metaheuristics._partners(5, rng) for _ in range(300)])
-    for member in range(5):
-        assert all(len({member, *partners}) == 4 for partners in draws[:, :, member])
-        assert len(set(draws[:, 0, member])) == 4
+def test_sa_with_one_move_is_the_cores():
+    options = {"iterations": 30, "temperature": 3.0}
+    ours = workforce.simulated_annealing(PROBLEM, 4, **options)
+    steps = core.simulated_annealing(fitness, BOX.low, BOX.high, 4, **options)
+    assert_allclose(ours.history, [step.best_fitness for step in steps])
 
 
-@pytest.mark.parametrize("crossover", [0, 0.3, 1])
-def test_de_crosses_at_its_rate_and_at_least_once(crossover):
-    crossed = _metaheuristics._crossed((10, 3000), crossover, np.random.default_rng(0))
-    assert crossed.any(axis=0).all()
-    assert crossed.mean() == pytest.approx(0.1 + 0.9 * crossover, abs=0.01)
+def test_looking_ahead_gives_true_fitnesses_of_fresh_trials_from_the_current_plan():
+    ahead = _LookAhead(BOX, 8)
+    options = {"iterations": 10, "moves": 20, "temperature": 0.2, "move": ahead.move}
+    first, *steps = core.simulated_annealing(ahead.fitness, BOX.low, BOX.high, **options)
+    plan, targets = first.trial, []
+    for step in steps:
+        u = step.temperature / 0.2
+        targets.append(((step.trial - (1 - u) * plan) / u - BOX.low) / (BOX.high - BOX.low))
+        assert step.rise == pytest.approx(fitness(step.trial) - fitness(plan))
+        plan = step.trial if step.accepted else plan
+    assert np.min(targets) > -1e-9 and np.max(targets) < 1 + 1e-9
+    assert len(np.unique(np.round(targets, 6), axis=0)) == 200
+    assert stats.kstest(np.ravel(targets), "uniform").pvalue > 0.001
 
 
-@pytest.mark.parametrize(("trend", "parents"), [(-1, 1), (0, 0), (1, 0)])
-def test_de_mutates_by_equation_46_and_keeps_only_fitter_trials(monkeypatch, trend, parents):
-    batches = watch(monkeypatch, lambda call: trend * call)
-    workforce.differential_evolution(PROBLEM, iterations=2, population=4, scale=0.7, crossover=1)
-    z = batches[parents].T
-    for member, trial in enumerate(batches[2].T):
-        others = [(a, b, c) for a, b, c in np.ndindex(4, 4, 4) if len({a, b, c, member}) == 4]
-        mutants = [(z[a] + 0.7 * (z[b] - z[c])).clip(BOX.low.T, BOX.high.T) for a, b, c in others]
-        assert any(np.allclose(trial, mutant) for mutant in mutants)
+def test_sa_records_its_best_at_the_end_of_each_temperature():
+    result = workforce.simulated_annealing(PROBLEM, iterations=3, moves=40)
+    assert result.history.index.tolist() == [1, 41, 81, 121]
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,8 @@ def _eliminate(rows: Floats, count: int) -> tuple[Floats, Floats]:
     Afterwards row k, right of the diagonal, says where state k goes when it leaves, and column
     k, below it, holds the chances of entering k. Also return each state's chance of leaving.
     """
-    work, leaving = rows.copy(), np.empty(count)
+    work = rows.copy()
+    leaving = np.empty(count)
     for k in range(count):
         work[k, k + 1 :] += work[k, :k] @ work[:k, k + 1 :]
         work[k + 1 :, k] += work[k + 1 :, :k] @ work[:k, k]

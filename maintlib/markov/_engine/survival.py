@@ -22,7 +22,8 @@ class _Survivors(NamedTuple):
 
 def _split(rows: Floats, up: Flags) -> _Survivors:
     """Part rows of probabilities into the chance of an up state, and which one it is."""
-    alive, failed = rows[..., up].sum(axis=-1), rows[..., ~up].sum(axis=-1)
+    alive = rows[..., up].sum(axis=-1)
+    failed = rows[..., ~up].sum(axis=-1)
     with np.errstate(divide="ignore", invalid="ignore"):
         log_survival = np.where(failed < 0.5, np.log1p(-failed), np.log(alive))
     return _Survivors(log_survival, rows[..., up] / np.where(alive > 0, alive, 1)[..., None])
@@ -45,7 +46,9 @@ class Survival:
     """The first failure of one chain; `log_reliability` also takes a stack of matrices."""
 
     def __init__(self, matrix: Floats, up: Flags, start: Floats) -> None:
-        self.matrix, self.up, self.start = matrix, up, start
+        self.matrix = matrix
+        self.up = up
+        self.start = start
         self._squares = [_split(matrix[..., up, :], up)]
         self._origin = _split(np.broadcast_to(start, (*matrix.shape[:-2], 1, len(start))), up)
 
@@ -57,12 +60,15 @@ class Survival:
 
     def _walk(self, steps: Integers) -> list[_Survivors]:
         """Return the survivors at each step. A stretch of 13 is jumps of 1, 4 and 8 steps."""
-        reached, now, time = {}, self._origin, 0
+        reached = {}
+        now = self._origin
+        time = 0
         for step in np.unique(steps).tolist():
             for exponent, digit in enumerate(reversed(format(step - time, "b"))):
                 if digit == "1":
                     now = _then(now, self._jump(exponent))
-            reached[step], time = now, step
+            reached[step] = now
+            time = step
         return [reached[step] for step in steps.tolist()]
 
     def log_reliability(self, steps: Integers) -> Floats:
@@ -111,9 +117,11 @@ class Survival:
             top += 1
             if top > 128:
                 raise ValueError("The interval is finite, but beyond the limit of 2**128 steps.")
-        now, interval = self._origin, 0
+        now = self._origin
+        interval = 0
         for exponent in reversed(range(top)):
             later = _then(now, self._jump(exponent))
             if later.log_survival[0] >= floor:
-                now, interval = later, interval + 2**exponent
+                now = later
+                interval = interval + 2**exponent
         return interval

@@ -107,7 +107,8 @@ def _warn_of_oddities(table: Table, starts: Integers, ends: Integers, check_span
             "column of their own, name both, as in start=('Date', 'Time').",
         )
     days = np.unique(pd.unique(times // _DAY))
-    quiet, lengths = np.diff(days, prepend=days[0]), ends - starts
+    quiet = np.diff(days, prepend=days[0])
+    lengths = ends - starts
     if lengths.max() >= _SUSPICIOUS:
         cell = table._cell("end" if "end" in table.values else "duration", int(lengths.argmax()))
         years = f"{lengths.max() / _DAY / 365:.3g} year(s) long"

@@ -1,5 +1,9 @@
-"""The proven optimum, for large systems, several limits and a choice of components.
+"""What the core's methods need for large systems, and two solvers that the paper does not have.
 
 `core.redundancy.optimum` lists designs, under one limit. Its lists grow with the budget and the
-system, so that thousands of modules are out of its reach. Start reading at `optimum`.
+system, so that hundreds of modules are out of its reach. `optimum` here proves the same answer for
+thousands, under several limits and with a choice of components. It uses `multipliers`, `fronts`
+and `binary`.
+
+`scorers` speeds up the core's two searches, and `stronger_ga` is a third search of our own.
 """

@@ -17,18 +17,21 @@ def coverage(options: Options) -> sparse.csr_array:
     """Return the matrix with a row for each part, and a 1 for each option that provides it."""
     tree = options.tree
     units = np.flatnonzero(tree.is_leaf)
-    parts, pairs = np.arange(len(units)), []
+    parts = np.arange(len(units))
+    pairs = []
     while units.size:
         pairs.append((parts, units))
         above = tree.parent[units]
-        parts, units = parts[above >= 0], above[above >= 0]
+        parts = parts[above >= 0]
+        units = above[above >= 0]
     rows, columns = np.concatenate(pairs, axis=1)
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)))[:, options.unit]
 
 
 def optimum(options: Options, goal: int, limits: Floats) -> Integers | None:
     """Return the options of the design with the least risk or cost, and the other among ties."""
-    amounts, other = options.amounts[goal], options.amounts[1 - goal]
+    amounts = options.amounts[goal]
+    other = options.amounts[1 - goal]
     rows = [row for row in zip(options.amounts, limits, strict=True) if math.isfinite(row[1])]
     chosen = _least(options, amounts, rows, amounts.max() * options.tree.size)
     if chosen is None:

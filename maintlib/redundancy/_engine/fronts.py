@@ -61,9 +61,14 @@ class Builder:
         scores: Floats,
         longest: float = math.inf,
     ) -> None:
-        self._options, self._goal, self._compared = options, goal, compared
-        self._limits, self._scores, self._longest = limits, scores, longest
-        self._first_ids, self._parts = [len(scores)], list[Integers]()
+        self._options = options
+        self._goal = goal
+        self._compared = compared
+        self._limits = limits
+        self._scores = scores
+        self._longest = longest
+        self._first_ids = [len(scores)]
+        self._parts = list[Integers]()
         self.made = 0
 
     def system(self, alive: Flags, ceilings: Floats, floors: Floats) -> Front:
@@ -72,7 +77,9 @@ class Builder:
         `ceilings` has the highest score for each unit, and last for the system. A design whose
         amounts cannot reach the `floors` may be left out.
         """
-        options, tree, ids = self._options, self._options.tree, np.flatnonzero(alive)
+        options = self._options
+        tree = self._options.tree
+        ids = np.flatnonzero(alive)
         every = Front(np.vstack([options.amounts.take(ids, axis=1), self._scores[ids]]), ids)
         ways = np.bincount(options.unit[ids], minlength=tree.size)
         first = np.cumsum(ways) - ways  # each unit's first place in `every`
@@ -101,7 +108,8 @@ class Builder:
         """Return a front without its dominated designs."""
         if len(self._compared) > 2 and len(front.ids) > _MAX_WITH_THREE_LIMITS:
             raise TooHardError
-        goal, other = front.amounts[self._goal], front.amounts[1 - self._goal]
+        goal = front.amounts[self._goal]
+        other = front.amounts[1 - self._goal]
         kept = undominated(goal, other, front.amounts[self._compared])
         if len(kept) > self._longest:
             raise TooHardError
@@ -109,7 +117,8 @@ class Builder:
 
     def unpack(self, design: int) -> Integers:
         """Return the options in the design with this id."""
-        found, stack = [], [design]
+        found = []
+        stack = [design]
         while stack:
             item = stack.pop()
             if step := bisect_right(self._first_ids, item):
@@ -223,26 +232,31 @@ def undominated(goal: Floats, other: Floats, compared: Floats) -> Integers:
 def _ranks(values: Floats) -> Integers:
     """Rank the values from the least, counting those that differ by rounding as equal."""
     order = values.argsort()
-    rising, ranks = values[order], np.zeros(len(values), dtype=int)
+    rising = values[order]
+    ranks = np.zeros(len(values), dtype=int)
     ranks[order[1:]] = np.cumsum(rising[1:] > rising[:-1] * (1 + TIE / 10))
     return ranks
 
 
 def _by_staircase(first: list[int], second: list[int]) -> list[int]:
     """Keep the corners that the designs so far form: rising in x, and falling in y."""
-    kept, xs, minus_ys = [], list[int](), list[int]()
+    kept = []
+    xs = list[int]()
+    minus_ys = list[int]()
     for place, (x, y) in enumerate(zip(first, second, strict=True)):
         left = bisect_right(xs, x)
         if left and -minus_ys[left - 1] <= y:
             continue
         kept.append(place)
         covered = slice(bisect_left(xs, x), bisect_right(minus_ys, -y))
-        xs[covered], minus_ys[covered] = [x], [-y]
+        xs[covered] = [x]
+        minus_ys[covered] = [-y]
     return kept
 
 
 def _pair_by_pair(designs: Integers) -> list[int]:
-    kept, remaining = [], np.arange(len(designs))
+    kept = []
+    remaining = np.arange(len(designs))
     while remaining.size:
         kept.append(remaining[0])
         remaining = remaining[(designs[remaining] < designs[remaining[0]]).any(axis=1)]

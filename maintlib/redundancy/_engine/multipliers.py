@@ -1,9 +1,12 @@
-"""A price for each limit, from the linear programme in which designs may be blended.
+"""A Lagrange multiplier for each limit: the dual values of the linear relaxation.
 
-Any prices give a valid bound, so an inaccuracy here costs time and never the optimum. The
-programme has a row for each limit and a column for each design, of which the simplex method only
-ever needs the best at its current prices. `scipy.optimize.linprog` would need them all, and takes
-longer to start than the whole search does.
+The relaxation may blend designs, such as 0.3 of one with 0.7 of another. It has a row for each
+limit, a row that makes the shares add up to 1, and a column for every design. We solve it by
+column generation: the simplex method, in which `Options.least` finds the column with the lowest
+reduced cost, so that the others are never written down. `scipy.optimize.linprog` would need them
+all, and takes longer to start than the whole search does.
+
+Any multipliers give a valid bound, so an inaccuracy here costs time and never the optimum.
 """
 
 import numpy as np
@@ -11,62 +14,89 @@ import numpy as np
 from maintlib._checks import Floats
 from maintlib.redundancy._options import Options
 
-_MAX_STEPS = 300
+_MAX_PIVOTS = 300
 _ROOM = 1e-9  # added to the limits, so that a design exactly on them is safely inside
 
 
-def prices(options: Options, goal: int, limits: Floats) -> Floats | None:
-    """Return a price for each row of amounts, 1 for the goal; None if no blend fits the limits."""
-    rows = np.flatnonzero(np.isfinite(limits) & (np.arange(len(limits)) != goal))
-    scale = np.where(limits[rows] > 0, limits[rows], 1)
-    uses, room = options.amounts[rows] / scale[:, None], np.append(limits[rows] / scale + _ROOM, 1)
-    size, objective = len(rows), options.amounts[goal]
-    totalled = np.vstack([uses, objective])
+def lagrange_multipliers(options: Options, goal: int, limits: Floats) -> Floats | None:
+    """Return a multiplier for each row of amounts, 1 for the goal; None if no blend fits."""
+    limited = np.flatnonzero(np.isfinite(limits) & (np.arange(len(limits)) != goal))
+    scale = np.where(limits[limited] > 0, limits[limited], 1)  # which makes each limit 1
+    uses = options.amounts[limited] / scale[:, None]
+    objective = options.amounts[goal]
+    right_side = np.append(limits[limited] / scale + _ROOM, 1)
+    uses_and_objective = np.vstack([uses, objective])
 
     def best_design(scores: Floats) -> tuple[Floats, float]:
-        column = totalled.take(options.least(scores), axis=1).sum(axis=1)
-        value, column[-1] = column[-1], 1  # the last row makes the shares of a blend add up to 1
-        return column, value
+        """Return the column of the design with the least total score, and its objective."""
+        totals = uses_and_objective.take(options.least(scores), axis=1).sum(axis=1)
+        return np.append(totals[:-1], 1), totals[-1]
 
-    # The basis has a column for each member of the blend, and `worth` has their goals. It begins
-    # with one frugal design, and what that leaves of each limit or takes in excess.
-    basis, worth = np.eye(size + 1), np.zeros(size + 1)
-    basis[:, -1], worth[-1] = best_design(uses.sum(axis=0))
-    excess = basis[:, -1] > room
-    basis[excess, excess] = -1
-    found, best_bound = np.zeros(len(limits)), -np.inf
-    for _ in range(_MAX_STEPS):
-        fits = not excess.any()  # until then, the aim is to remove the excess
+    basis = _Basis(right_side, *best_design(uses.sum(axis=0)))
+    found = np.zeros(len(limits))
+    best_bound = -np.inf
+    for _ in range(_MAX_PIVOTS):
         try:
-            inverse = np.linalg.inv(basis)
+            multipliers, break_even = basis.duals()
         except np.linalg.LinAlgError:
             break
-        duals = (worth if fits else excess) @ inverse
-        price = -duals[:-1]
-        is_leftover = basis[-1] == 0  # a column that is no design
-        price[basis[:-1] @ is_leftover > 0] = 0  # exactly, for a limit that is not used up
-        if min(price, default=0) < 0:  # that limit is better left partly unused
-            column, value = np.eye(size + 1)[price.argmin()], 0.0
-        else:
-            column, value = best_design(price @ uses + objective if fits else price @ uses)
-            score = price @ column[:-1] + (value if fits else 0)
-            bound = score - price @ room[:-1]
-            if not fits and bound > _ROOM * score:
-                return None
-            if fits and bound > best_bound:
-                found[rows], best_bound = price / scale, bound
-            if score >= duals[-1] * (1 - 1e-12):  # even the best design cannot improve the blend
-                break
-        leaving = _first_to_run_out((inverse @ room).tolist(), (inverse @ column).tolist())
-        basis[:, leaving], worth[leaving], excess[leaving] = column, value, False
+        if min(multipliers, default=0) < 0:  # that limit is better left partly unused
+            slack = np.eye(len(right_side))[multipliers.argmin()]
+            basis.pivot(slack, 0.0)
+            continue
+
+        weight = 1 if basis.is_feasible else 0  # phase 1 ignores the objective
+        column, value = best_design(multipliers @ uses + weight * objective)
+        score = multipliers @ column[:-1] + weight * value
+        bound = score - multipliers @ right_side[:-1]
+        if not basis.is_feasible and bound > _ROOM * score:
+            return None  # even the most frugal design exceeds a weighted sum of the limits
+        if basis.is_feasible and bound > best_bound:
+            found[limited] = multipliers / scale
+            best_bound = bound
+        if score >= break_even * (1 - 1e-12):  # no column has a negative reduced cost
+            break
+        basis.pivot(column, value)
     found[goal] = 1
     return found
 
 
-def _first_to_run_out(shares: list[float], rates: list[float]) -> int:
-    """Return the member whose share reaches 0 first, as the new one's grows."""
-    lasts = [
-        max(share, 0) / rate if rate > 0 else np.inf
-        for share, rate in zip(shares, rates, strict=True)
-    ]
-    return lasts.index(min(lasts))
+class _Basis:
+    """The columns of the present blend: designs, slacks and artificial variables.
+
+    It begins with one design. Each limit gets a slack if that design leaves some of it unused,
+    and an artificial variable if the design exceeds it. Phase 1 drives out the artificial ones.
+    """
+
+    def __init__(self, right_side: Floats, design: Floats, value: float) -> None:
+        self._right_side = right_side
+        self._is_artificial = design > right_side
+        self._columns = np.diag(np.where(self._is_artificial, -1.0, 1.0))
+        self._columns[:, -1] = design
+        self._values = np.zeros(len(design))  # each column's objective
+        self._values[-1] = value
+
+    def duals(self) -> tuple[Floats, float]:
+        """Return the limits' multipliers, and the score that a design must beat to enter."""
+        self.is_feasible = not self._is_artificial.any()
+        self._inverse = np.linalg.inv(self._columns)
+        objective = self._values if self.is_feasible else self._is_artificial.astype(float)
+        duals = objective @ self._inverse
+        multipliers = -duals[:-1]
+        # Complementary slackness: a limit whose slack is in the basis has the multiplier 0.
+        is_no_design = self._columns[-1] == 0
+        multipliers[self._columns[:-1] @ is_no_design > 0] = 0
+        return multipliers, duals[-1]
+
+    def pivot(self, column: Floats, value: float) -> None:
+        """Bring a column in. By the ratio test, the one whose share reaches 0 first goes out."""
+        shares = (self._inverse @ self._right_side).tolist()
+        rates = (self._inverse @ column).tolist()
+        ratios = [
+            max(share, 0) / rate if rate > 0 else np.inf
+            for share, rate in zip(shares, rates, strict=True)
+        ]
+        leaving = ratios.index(min(ratios))
+        self._columns[:, leaving] = column
+        self._values[leaving] = value
+        self._is_artificial[leaving] = False

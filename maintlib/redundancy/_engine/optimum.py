@@ -1,11 +1,14 @@
-"""The proven optimum, by a Lagrangian bound and then Pareto fronts.
+"""The proven optimum, by Lagrangian relaxation and then Pareto fronts.
 
-Put a price on each limited resource, in units of the goal, and score an option by its goal plus
-the price of what it uses. The design of least score falls apart into one easy choice for each
-unit, and its score less the price of the limits is a bound that no design within them can beat.
-A design exceeds that bound by what its score loses against the least, plus the price of what it
-leaves unused. So a design within some gap of the bound has only options that lose less than the
-gap. Near the right prices these are few, and the gap is widened until it holds a design.
+Give each limit a Lagrange multiplier: a price for its resource, in units of the goal. Score an
+option by its goal plus the price of what it uses. The design with the least score is easy to find,
+since each unit can choose alone. That score, less the price of the limits, is the Lagrangian bound:
+no design within the limits can beat it.
+
+An option's reduced cost is the least by which using it raises a design's score. A design exceeds
+the bound by at least the reduced cost of each of its options. So a design within some gap of the
+bound has only options whose reduced cost is below the gap. With good multipliers these are few.
+We combine them in every useful way, and widen the gap until it holds a design.
 """
 
 import math
@@ -16,22 +19,24 @@ import numpy as np
 from maintlib._checks import Floats, Integers
 from maintlib.redundancy._engine import binary
 from maintlib.redundancy._engine.fronts import Builder, TooHardError
-from maintlib.redundancy._engine.multipliers import prices
+from maintlib.redundancy._engine.multipliers import lagrange_multipliers
 from maintlib.redundancy._options import TIE, Options
 
-RISK, COST = 0, 1  # rows of `Options.amounts`. One is the goal, and the other settles ties.
+# Rows of `Options.amounts`. One is the goal, and the other settles ties.
+RISK = 0
+COST = 1
 
 
 def optimum(options: Options, goal: int, limits: Floats) -> Integers | None:
     """Return the options of the design with the least of one amount; None if nothing fits."""
     limits = np.array([_reachable(*row) for row in zip(options.amounts, limits, strict=True)])
-    price = prices(options, goal, limits)
-    if price is None:
+    multipliers = lagrange_multipliers(options, goal, limits)
+    if multipliers is None:
         return None
-    # A limit with no price seldom binds. It is left out unless the answer breaks it.
-    binding = (price > 0) & (np.arange(len(limits)) != goal)
+    # A limit with a multiplier of 0 seldom binds. It is left out unless the answer breaks it.
+    binding = (multipliers > 0) & (np.arange(len(limits)) != goal)
     while True:
-        chosen = _by_either_method(options, goal, np.where(binding, limits, math.inf), price)
+        chosen = _by_either_method(options, goal, np.where(binding, limits, math.inf), multipliers)
         if chosen is None:
             return None
         broken = options.amounts[:, chosen].sum(axis=1) > limits
@@ -59,10 +64,10 @@ def _reachable(amounts: Floats, limit: float) -> float:
 
 
 def _by_either_method(
-    options: Options, goal: int, limits: Floats, price: Floats
+    options: Options, goal: int, limits: Floats, multipliers: Floats
 ) -> Integers | None:
     """Use fronts for up to two limits and HiGHS for more, and the other if that one gives up."""
-    by_fronts = partial(_widen_gap, options, goal, limits, price)
+    by_fronts = partial(_widen_gap, options, goal, limits, multipliers)
     by_highs = partial(binary.optimum, options, goal, limits)
     first, second = (
         (by_fronts, by_highs) if np.isfinite(limits).sum() <= 2 else (by_highs, by_fronts)
@@ -73,58 +78,82 @@ def _by_either_method(
         return second()
 
 
-def _losses(options: Options, scores: Floats) -> tuple[Floats, Floats]:
-    """Return each unit's least score, and the least loss of a design in which it has a choice."""
+def _reduced_costs(options: Options, scores: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return each option's reduced cost, and two figures for each unit.
+
+    They are its least score, whole or split, and what it costs to reach the unit at all: the rise
+    in score from splitting every module above it.
+    """
     tree = options.tree
-    own = np.minimum.reduceat(scores, options.first)
-    _, split = tree.least_cut(own)
-    least = np.minimum(own, split)
-    split_loss = np.where(tree.is_leaf, 0, split - least)
-    return least, tree.with_ancestors(np.append(split_loss, 0)[tree.parent])
+    whole = np.minimum.reduceat(scores, options.first)
+    _, split = tree.least_cut(whole)
+    least = np.minimum(whole, split)
+    rise_if_split = np.where(tree.is_leaf, 0, split - least)
+    reach = tree.with_ancestors(np.append(rise_if_split, 0)[tree.parent])
+    return scores - least[options.unit] + reach[options.unit], least, reach
 
 
-def _widen_gap(options: Options, goal: int, limits: Floats, price: Floats) -> Integers | None:
+def _widen_gap(options: Options, goal: int, limits: Floats, multipliers: Floats) -> Integers | None:
     """Build every design within a gap of the bound, and widen the gap until the best is proved."""
-    scores, limited = price @ options.amounts, np.flatnonzero(np.isfinite(limits))
-    least, reach_loss = _losses(options, scores)
-    loss = scores - least[options.unit] + reach_loss[options.unit]
+    limited = np.flatnonzero(np.isfinite(limits))
+    scores = multipliers @ options.amounts
+    reduced_costs, least, reach = _reduced_costs(options, scores)
     least_total = least[options.tree.levels[0]].sum()
-    bound = least_total - price[limited] @ limits[limited]
+    bound = least_total - multipliers[limited] @ limits[limited]
     rounding = 4 * TIE * least_total
+    compared = _rows_to_compare(options, goal, limited, reduced_costs, rounding)
 
-    # Where a goal is too small to show in the sum, ties are many. Compare what settles them too.
-    other, compared = 1 - goal, limited.tolist()
-    goals = options.amounts[goal, loss <= rounding]
-    if other not in compared and len(compared) < 2 and ((goals > 0) & (goals < rounding)).any():
-        compared.append(other)
-
-    # Begin with a gap that admits about ten options for each limit, beside those that lose nothing.
-    losses = loss[loss > rounding]
-    few = min(10 * len(limited), len(losses) - 1)
-    first_gap = np.partition(losses, few)[few] if len(losses) else least_total
-    gap = first_gap if price[limited].any() else 0
+    first_gap = _first_gap(reduced_costs[reduced_costs > rounding], len(limited), least_total)
+    gap = first_gap if multipliers[limited].any() else 0
     widest = np.maximum.reduceat(options.amounts[goal], options.first).sum() - bound
     while True:
         gap = max(min(gap, widest), 0)
         allowed = gap + rounding
-        ceilings = np.append(least - reach_loss, least_total) + allowed
         builder = Builder(options, goal, compared, limits, scores)
-        front = builder.system(loss <= allowed, ceilings, _floors(goal, limits, price, allowed))
+        front = builder.system(
+            alive=reduced_costs <= allowed,
+            ceilings=np.append(least - reach, least_total) + allowed,
+            floors=_floors(goal, limits, multipliers, allowed),
+        )
         if len(front.ids):
             best = front.amounts[goal].min()
             widest = min(widest, best - bound)  # no better design lies further from the bound
-            if widest <= gap or best - bound <= gap + rounding / 2:
+            if widest <= gap + rounding / 2:
                 tied = np.flatnonzero(front.amounts[goal] <= best * (1 + TIE))
-                return builder.unpack(front.ids[tied[front.amounts[other, tied].argmin()]])
+                return builder.unpack(front.ids[tied[front.amounts[1 - goal, tied].argmin()]])
         elif gap >= widest:
             return None
         # The work grows much faster than the gap, so go gently once it is noticeable.
         gap = max(gap * (2.5 if builder.made < 3000 else 1.4), first_gap, 1e-300)
 
 
-def _floors(goal: int, limits: Floats, price: Floats, gap: float) -> Floats:
-    """Return the least of each amount that a design within the gap uses: what is unused is lost."""
+def _rows_to_compare(
+    options: Options, goal: int, limited: Integers, reduced_costs: Floats, rounding: float
+) -> list[int]:
+    """Return the rows of amounts in which one design must match another to dominate it."""
+    compared = limited.tolist()
+    # Where a goal is too small to show in the sum, ties are many. Compare what settles them too.
+    goals = options.amounts[goal, reduced_costs <= rounding]
+    has_many_ties = ((goals > 0) & (goals < rounding)).any()
+    if has_many_ties and 1 - goal not in compared and len(compared) < 2:
+        compared.append(1 - goal)
+    return compared
+
+
+def _first_gap(reduced_costs: Floats, limit_count: int, otherwise: float) -> float:
+    """Return a gap that admits about ten of these options for each limit."""
+    if not len(reduced_costs):
+        return otherwise
+    place = min(10 * limit_count, len(reduced_costs) - 1)
+    return float(np.partition(reduced_costs, place)[place])
+
+
+def _floors(goal: int, limits: Floats, multipliers: Floats, gap: float) -> Floats:
+    """Return the least of each resource that a design within the gap can use.
+
+    What a design leaves unused, times the multiplier, also separates it from the bound.
+    """
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        floors = np.where(price > 0, limits - gap / price, -math.inf)
+        floors = np.where(multipliers > 0, limits - gap / multipliers, -math.inf)
     floors[goal] = -math.inf
     return floors

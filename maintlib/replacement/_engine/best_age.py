@@ -30,7 +30,8 @@ def best_age(model: Model) -> float:
     def steady(age: float) -> float:
         return float(model.steady_rate(np.array([age]))[0])
 
-    rates, never = model.steady_rate(ages), steady(math.inf)
+    rates = model.steady_rate(ages)
+    never = steady(math.inf)
     age, cost = _polish(steady, ages, rates, np.ones(len(ages) - 1, dtype=bool), never)
     if math.isfinite(model.horizon):  # the best age for ever is then a first guess
         ages = np.union1d(ages, [age, model.horizon])
@@ -59,7 +60,8 @@ def _lower_bound(model: Model, ages: Floats) -> Floats:
     That cycle ends in failure with a probability of at most F / (1 - F): the mean number of
     failures in a row before a full cycle.
     """
-    rate, horizon = model.discount_rate, model.horizon
+    rate = model.discount_rate
+    horizon = model.horizon
     duration = -math.expm1(-rate * horizon) / rate if rate else horizon
     failing = np.minimum(model.life.cdf(ages), 0.5)
     extra = (model.failure_cost - model.preventive_cost) * failing / (1 - failing)
@@ -86,7 +88,8 @@ def _search_horizon(model: Model, ages: Floats, guess: float) -> tuple[float, fl
     ages = _with_every_piece(ages, jumps, model.horizon)
 
     # Take the most hopeful ages first, and stop when no other can win.
-    costs, bounds = np.full(len(ages), np.inf), _lower_bound(model, ages)
+    costs = np.full(len(ages), np.inf)
+    bounds = _lower_bound(model, ages)
     for index in np.argsort(bounds):
         if bounds[index] > best * (1 + 1e-12):
             break
@@ -126,7 +129,8 @@ def _polish(
     cost: Callable[[float], float], ages: Floats, costs: Floats, joined: np.ndarray, never: float
 ) -> tuple[float, float]:
     """Refine the local minima of sampled costs. `joined[i]`: no jump parts samples i and i + 1."""
-    least, age = costs.min(), ages[costs.argmin()]
+    least = costs.min()
+    age = ages[costs.argmin()]
     for i in np.argsort(costs)[: np.isfinite(costs).sum()]:
         left = i - 1 if i and joined[i - 1] else i
         right = i + 1 if i < len(joined) and joined[i] else i
@@ -136,7 +140,8 @@ def _polish(
         hope = costs[i] - 2 * (max(costs[left], costs[right]) - costs[i])
         if hope >= min(least * (1 - 1e-13), never * (1 - _WORTHWHILE)):
             continue
-        bounds, options = (ages[left], ages[right]), {"xatol": 1e-9 * ages[i]}
+        bounds = (ages[left], ages[right])
+        options = {"xatol": 1e-9 * ages[i]}
         found = minimize_scalar(cost, bounds=bounds, method="bounded", options=options)
         least, age = min((least, age), (found.fun, found.x))
     return float(age), float(least)

@@ -34,7 +34,8 @@ def _basis(x: Floats) -> Floats:
 def _overlap(shift: float) -> Floats:
     """Project each polynomial, delayed by a fraction of a panel, onto those of the same panel."""
     x, weights = legendre.leggauss(_TERMS)
-    x, weights = (1 - shift) * (x + 1) / 2, (1 - shift) * weights / 2
+    x = (1 - shift) * (x + 1) / 2
+    weights = (1 - shift) * weights / 2
     return (_basis(x + shift).T * weights) @ _basis(x)
 
 
@@ -48,7 +49,8 @@ _BASIS = _fit @ _basis(_shifts)
 
 def finite_cost(model: Model, age: float, tolerance: float = 1e-7) -> tuple[float, float]:
     """Return the expected cost, and a cautious estimate of its relative error."""
-    life, horizon = model.life, model.horizon
+    life = model.life
+    horizon = model.horizon
     if model.discount_rate * horizon > 25:  # whatever lies beyond may be discounted to nothing
         for_ever = float(model.steady_rate(np.array([age]))[0]) / model.discount_rate
         beyond = for_ever + max(model.preventive_cost, model.failure_cost)
@@ -73,7 +75,8 @@ def finite_cost(model: Model, age: float, tolerance: float = 1e-7) -> tuple[floa
 def _solve(model: Model, period: float, planned: bool, panels: int) -> tuple[float, float]:
     periods = math.floor(model.horizon / period * (1 + SAME_TIME))
     remainder = max(model.horizon - periods * period, 0.0)
-    width, knots = period / panels, model.life.knots
+    width = period / panels
+    knots = model.life.knots
     grid = width * np.arange(panels)
     cuts = [knots[knots < period], grid, grid + remainder % width, np.array([period])]
     times, masses = model.life.failures(np.unique(np.concatenate(cuts)))
@@ -124,13 +127,15 @@ def _march(model: Model, blocks: Floats, readout: Floats, preventive: float, per
     read_previous, read_present = readout.reshape(2, size)
 
     solved = np.linalg.solve(np.eye(size) - present, np.column_stack([previous, one]))
-    from_last, from_one = solved[:, :-1], solved[:, -1]
+    from_last = solved[:, :-1]
+    from_one = solved[:, -1]
     first = model.failure_cost * from_one
     state = np.append(first, [read_present @ first, 1])
 
     step = np.zeros((size + 2, size + 2))
     paid = model.failure_cost * (1 - preventive) + model.preventive_cost * preventive
-    step[:size, :size], step[:size, -1] = from_last, paid * from_one
+    step[:size, :size] = from_last
+    step[:size, -1] = paid * from_one
     step[size] = read_present @ step[:size]
     step[size] += np.append(read_previous, [preventive, preventive * model.preventive_cost])
     step[-1, -1] = 1
@@ -139,7 +144,8 @@ def _march(model: Model, blocks: Floats, readout: Floats, preventive: float, per
 
 def _convolution(blocks: Floats) -> tuple[Floats, Floats]:
     """Lay out the blocks by delay, as matrices on the previous period and on the present one."""
-    panels, terms = len(blocks) - 1, blocks.shape[1]
+    panels = len(blocks) - 1
+    terms = blocks.shape[1]
     size = panels * terms
     padded = np.concatenate([blocks, np.zeros((panels, terms, terms))])  # negative delays give 0
     delay = np.arange(panels)[:, None] - np.arange(-panels, panels)

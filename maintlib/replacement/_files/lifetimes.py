@@ -179,7 +179,8 @@ def _names_a_failure(mode: object) -> bool:
 
 
 def _from_ages(table: tables.Table) -> pd.DataFrame:
-    rows, (failed, earlier) = table.values, _endings(table)
+    rows = table.values
+    (failed, earlier) = _endings(table)
     table.require(
         "time", ~failed | (rows["time"] > 0), "is a failure at age 0. Leave such rows out"
     )
@@ -188,7 +189,8 @@ def _from_ages(table: tables.Table) -> pd.DataFrame:
 
 def _from_inspections(table: tables.Table) -> pd.DataFrame:
     rows = table.values
-    good, found = rows["last_good"], rows["found_failed"]
+    good = rows["last_good"]
+    found = rows["found_failed"]
     failed = found.notna().to_numpy()
     if "failed" in rows:
         failed, earlier = _endings(table)
@@ -200,8 +202,10 @@ def _from_inspections(table: tables.Table) -> pd.DataFrame:
 
 
 def _from_dates(table: tables.Table, as_of: pd.Timestamp | None) -> pd.DataFrame:
-    rows, (failed, _) = table.values, _endings(table)
-    installed, removed = rows["installed"], rows["removed"]
+    rows = table.values
+    (failed, _) = _endings(table)
+    installed = rows["installed"]
+    removed = rows["removed"]
     table.require("removed", ~(removed < installed), "is before the part was installed")
     if "failed" in rows:
         table.require("removed", ~failed | removed.notna(), "has no value, though the part failed")
@@ -220,7 +224,8 @@ def _from_dates(table: tables.Table, as_of: pd.Timestamp | None) -> pd.DataFrame
 def _from_events(table: tables.Table, as_of: pd.Timestamp | None) -> pd.DataFrame:
     """Each event ends one life and begins the next. The last life runs on until `as_of`."""
     words = table.values["event"].str.casefold()
-    fitted, failed = words.str.startswith(_FITTED), words.map(has_failed).isin([True])
+    fitted = words.str.startswith(_FITTED)
+    failed = words.map(has_failed).isin([True])
     known = fitted | failed | words.str.startswith(_REPLACED)
     table.require("event", known, "is not fitted, failed or replaced. Leave others out with where=")
     rows = table.values.assign(
@@ -251,7 +256,8 @@ def _checked(table: tables.Table, lives: pd.DataFrame) -> pd.DataFrame:
         mode=lives["mode"].where(lives["failed"]) if "mode" in lives else None,
     )
     if "entry" in table.values:
-        entry, time = lives["entry"], lives["time"]
+        entry = lives["entry"]
+        time = lives["time"]
         in_time = np.where(lives["failed"], entry < time, entry <= time)
         table.require("entry", in_time, "is not before the end of that life")
     if lives["mode"].notna().any():

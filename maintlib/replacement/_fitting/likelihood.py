@@ -33,7 +33,8 @@ def estimate(
     gains: Gains, resolution: float, exponent: float | None, gauge_error: float | None
 ) -> Estimate:
     """Fit the two rates, and whichever of `exponent` and `gauge_error` is None."""
-    span, gained = float(gains.after.max()), gains.gained
+    span = float(gains.after.max())
+    gained = gains.gained
     free = np.array([True, True, exponent is None, gauge_error is None])
 
     def exposures(q: float) -> Floats:
@@ -51,7 +52,8 @@ def estimate(
     s = np.sqrt(v * total / len(gained) / 4) if gauge_error is None else gauge_error
     guess = np.array([m, v, q, s])
     # The search moves z, each logarithm in rough standard errors, so that the loss is a round bowl.
-    of_a_mean, of_a_spread = np.sqrt(v / m**2 / total), np.sqrt(2 / len(gained))
+    of_a_mean = np.sqrt(v / m**2 / total)
+    of_a_spread = np.sqrt(2 / len(gained))
     rough = np.minimum([of_a_mean, of_a_spread, of_a_mean, of_a_spread], 1)[free]
 
     def unpack(z: Floats) -> Floats:
@@ -93,12 +95,14 @@ def _normal(gains: Gains, means: Floats, variances: Floats, error: float) -> flo
 
 def _gamma(gained: Floats, shapes: Floats, scale: float, resolution: float) -> float:
     """Return the log-likelihood of gamma gains, each read to within the gauge's resolution."""
-    x, step = gained / scale, resolution / scale
+    x = gained / scale
+    step = resolution / scale
     logs = special.xlogy(shapes - 1, x) - x - special.gammaln(shapes) - np.log(scale)
     if not resolution:
         return float(logs.sum())
     coarse = gained < 1000 * resolution
-    x, shapes = x[coarse], shapes[coarse]
+    x = x[coarse]
+    shapes = shapes[coarse]
 
     # Two rounded readings differ from the true gain by a triangular error. Smoothing the density
     # with it is a second difference of the integrated cdf, taken in the tail that keeps digits.

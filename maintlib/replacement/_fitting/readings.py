@@ -46,7 +46,8 @@ def starting_level(data: pd.DataFrame, threshold: float, start: float | None) ->
 def are_dates(data: pd.DataFrame, level: float) -> bool:
     """Tell whether the times are on a calendar: far from 0, with hardly any wear before them."""
     units = data.groupby("unit")
-    first, change = units.first(), units.last(numeric_only=True) - units.first(numeric_only=True)
+    first = units.first()
+    change = units.last(numeric_only=True) - units.first(numeric_only=True)
     if not change["time"].any() or first["time"].min() < 3 * change["time"].max():
         return False
     early = abs(first["wear"] - level).sum() / first["time"].sum()
@@ -70,7 +71,8 @@ def gains(
         worn = _never_falling(data, worn, resolution, "falls to" if sign > 0 else "rises to")
     steps = worn.groupby(data["unit"]).diff()
     ends = np.flatnonzero(steps.notna())
-    ages, gained = data["time"].to_numpy(), steps.to_numpy()[ends]
+    ages = data["time"].to_numpy()
+    gained = steps.to_numpy()[ends]
     rates = gained / (ages[ends] - ages[ends - 1])
     if len(rates) < 3 or np.allclose(rates, rates[0], rtol=1e-6, atol=0):
         raise ValueError("A fit needs at least three gains in wear, and not all at the same rate.")

@@ -38,7 +38,8 @@ class IntegerModel:
 
     def minimise(self, cost: Floats) -> float:
         """Return the least ``cost @ x``: inf if infeasible, and -inf if unbounded."""
-        self._cost, best = cost, self._best
+        self._cost = cost
+        best = self._best
         least = best.minimise(cost) if best else math.inf
         boxes = [(self.region.low, self.region.high)]  # the list grows as the loop runs
         for count, box in enumerate(boxes):
@@ -55,16 +56,19 @@ class IntegerModel:
                 continue
             model, value = self._complete(proposal, cost)
             if value < least:
-                best, least = model, value
+                best = model
+                least = value
             if value > claimed + self._margin(cost, proposal):
                 boxes += self._around(proposal, box)
         if best:
-            self._best, self.point = best, best.point
+            self._best = best
+            self.point = best.point
         return least
 
     def keep_optimal(self) -> None:
         """Admit from now on only the points that are optimal for the last objective."""
-        cost, point = self._cost, self.point
+        cost = self._cost
+        point = self.point
         caps = [(cost, cost @ point)]
         # Beside large costs, small ones would slip through the row. They get a cap of their own:
         # the total, less the least that the large ones can come to.
@@ -85,12 +89,14 @@ class IntegerModel:
 
     def _propose(self, cost: Floats, box: Box) -> tuple[float, Floats]:
         """Return the least cost that HiGHS sees in a box, and where."""
-        highs, columns = self._highs, np.arange(len(cost))
+        highs = self._highs
+        columns = np.arange(len(cost))
         smallest, largest = extremes(cost)
         highs.changeColsCost(len(cost), columns, cost / max(min(smallest, 1), largest / 1e12))
         highs.changeColsBounds(len(cost), columns, *box)
         highs.run()
-        status, point = highs.getModelStatus(), np.array(highs.getSolution().col_value)
+        status = highs.getModelStatus()
+        point = np.array(highs.getSolution().col_value)
         if status == Status.kOptimal:
             return float(cost @ point.clip(*box)), point
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) and cost.any():
@@ -122,7 +128,8 @@ class IntegerModel:
         """Cut a box into smaller ones that hold everything but the proposed whole numbers."""
         low, high = box[0].copy(), box[1].copy()
         for column in np.flatnonzero(self.region.whole):
-            value, here = proposal[column].round(), np.arange(len(low)) == column
+            value = proposal[column].round()
+            here = np.arange(len(low)) == column
             if low[column] < value:
                 yield low.copy(), np.where(here, value - 1, high)
             if value < high[column]:

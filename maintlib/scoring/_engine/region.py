@@ -77,7 +77,8 @@ class Region:
 
     def solver(self) -> highspy.Highs:
         """Return HiGHS, loaded with the equations and the bounds."""
-        highs, rows = highspy.Highs(), self.matrix
+        highs = highspy.Highs()
+        rows = self.matrix
         highs.silent()
         highs.setOptionValue("small_matrix_value", 1e-12)
         highs.addVars(len(self.low), self.low, self.high)
@@ -105,7 +106,8 @@ def translate(
     """
     data = cp.Problem(cp.Minimize(0), [entries == 0, *constraints]).get_problem_data(cp.SCIPY)[0]
     size = data["A"].shape[1]
-    matrix, limits = sparse.csr_array(data["A"]), data["b"]
+    matrix = sparse.csr_array(data["A"])
+    limits = data["b"]
     if data["G"] is not None:
         slack = sparse.eye_array(len(data["h"]))
         matrix = sparse.block_array([[matrix, None], [data["G"], slack]], format="csr")
@@ -116,8 +118,10 @@ def translate(
     low[:size] = -np.inf if data.get("lower_bounds") is None else data["lower_bounds"]
     high[:size] = np.inf if data.get("upper_bounds") is None else data["upper_bounds"]
     binary = data["bool_vars_idx"]
-    low[binary], high[binary] = np.maximum(low[binary], 0), np.minimum(high[binary], 1)
+    low[binary] = np.maximum(low[binary], 0)
+    high[binary] = np.minimum(high[binary], 1)
     whole = np.isin(np.arange(len(low)), [*binary, *data["int_vars_idx"]])
-    low[whole], high[whole] = np.ceil(low[whole]), np.floor(high[whole])
+    low[whole] = np.ceil(low[whole])
+    high[whole] = np.floor(high[whole])
     first = entries.size
     return Region(matrix[first:], limits[first:], low, high, whole), matrix[:first], -limits[:first]

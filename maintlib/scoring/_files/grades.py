@@ -76,7 +76,8 @@ def _read_grades(
 
 def _warn_of_row_numbers(table: tables.Table, name: str, factors: list[str]) -> None:
     for factor in factors:
-        grades, header = table.values[factor], table._header(factor)
+        grades = table.values[factor]
+        header = table._header(factor)
         in_front = table._places[factor] < table._places[name]
         if len(grades) > (1 if in_front else 5) and (grades.diff().iloc[1:] == 1).all():
             table._warn(

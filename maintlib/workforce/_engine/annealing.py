@@ -10,7 +10,9 @@ from maintlib.workforce._model import PENALTY, TOLERANCE, Model, Outcome
 
 _TRIALS = 8  # for each period of each chain, at each step; the first changes nothing
 _MOST_CHANGES = 4
-_HOT, _COLD = 0.08, 0.006  # temperatures, as shares of what a typical move does to the goals
+# The first and the last temperature, as shares of what a typical move does to the goals.
+_HOT = 0.08
+_COLD = 0.006
 
 
 class Annealing:
@@ -22,17 +24,11 @@ class Annealing:
     """
 
     def __init__(self, model: Model, chains: int, rng: np.random.Generator) -> None:
-        self.model, self.rng, self.values = model, rng, model.values
-        shape = model.problem.shape
-        self.batch = (shape[3], chains, _TRIALS)
-        fewest, most = self.values["preventive_workers"].astype(int)
-        # Loose bounds would start the search far beyond what can be hired.
-        affordable = min(
-            self.values["max_preventive"], model.budget / (self.values["cost"].mean() or 1e-9)
-        )
-        most = np.clip(math.ceil(2 * affordable / math.prod(shape[:3])), fewest, most)
-        x = rng.integers(fewest, most, (*shape, chains), endpoint=True)
-        self.staff = np.array([x, self._cover(x)], dtype=float)
+        self.model = model
+        self.rng = rng
+        self.values = model.values
+        self.batch = (model.problem.shape[3], chains, _TRIALS)
+        self.staff = self._random_staff(chains)
         self.best, self._best_rank = self.staff[..., 0], (math.inf, 0.0)
         self.history: dict[int, float] = {}
         self._typical_move = 0.0
@@ -41,28 +37,54 @@ class Annealing:
     def step(self, done: float) -> None:
         """Move every period of every chain, with the share `done` of the search behind us."""
         trials = self._trials()
+        progress, violations = self._evaluate(trials)
+        self._adapt_penalties(violations[:, :, 0, :, 0], done)  # trial 0 is the staff as it stands
+        merit = self._merit(progress, violations, done)
+        self.staff = self._choose(trials, merit, self._temperature(progress, done))
+
+    def _random_staff(self, chains: int) -> Floats:
+        """Draw the preventive workers, and give them just the breakdown cover that they need."""
+        shape = self.model.problem.shape
+        fewest, most = self.values["preventive_workers"].astype(int)
+        # Loose bounds would start the search far beyond what can be hired.
+        wage = self.values["cost"].mean() or 1e-9
+        affordable = min(self.values["max_preventive"], self.model.budget / wage)
+        most = np.clip(math.ceil(2 * affordable / math.prod(shape[:3])), fewest, most)
+        x = self.rng.integers(fewest, most, (*shape, chains), endpoint=True)
+        return np.array([x, self._cover(x)], dtype=float)
+
+    def _evaluate(self, trials: Floats) -> tuple[Floats, Floats]:
+        """Return each trial's progress by goal, and its violations by constraint and period.
+
+        Both end in the axes [changed period, chain, trial]. The best plan so far is recorded.
+        """
         plans = self._one_period_changed(trials)
         x, y = plans
         outcome = self.model.outcome(x, y, *shortest_hours(self.model, x, y))
         violations = outcome.violations
         self._record(plans, outcome, violations)
-
         progress = outcome.progress.reshape(-1, *self.batch)
-        violations = violations.reshape(*violations.shape[:2], *self.batch)
+        return progress, violations.reshape(*violations.shape[:2], *self.batch)
+
+    def _temperature(self, progress: Floats, done: float) -> float:
+        """Cool geometrically, on the scale of what the first step's trials did to the goals."""
         if not self._typical_move:
             self._typical_move = abs(progress - progress[..., :1]).sum(axis=0).mean() or 1e-3
-        self._adapt_penalties(violations[:, :, 0, :, 0], done)  # trial 0 is the staff as it stands
-        merit = self._merit(progress, violations, done)
+        return float(self._typical_move * _HOT * (_COLD / _HOT) ** done)
 
-        # Adding Gumbel noise picks each trial with probability proportional to exp(merit / T).
-        temperature = self._typical_move * _HOT * (_COLD / _HOT) ** done
+    def _choose(self, trials: Floats, merit: Floats, temperature: float) -> Floats:
+        """Return the new staff. Each trial is chosen in proportion to exp(merit / temperature).
+
+        Adding Gumbel noise and taking the largest does just that: the Gumbel-max trick.
+        """
         choice = (merit + temperature * self.rng.gumbel(size=self.batch)).argmax(axis=-1)
         chosen = np.take_along_axis(trials, choice[None, None, ..., None], axis=-1)
-        self.staff = chosen.reshape(self.staff.shape)
+        return chosen.reshape(self.staff.shape)
 
     def _adapt_penalties(self, violations: Floats, done: float) -> None:
-        """Raise a constraint's price while it is broken more often than we allow, or lower it."""
-        broken, allowed = violations > TOLERANCE, 0.5 * (1 - done)
+        """Raise a constraint's penalty while it is broken more often than we allow, or lower it."""
+        broken = violations > TOLERANCE
+        allowed = 0.5 * (1 - done)
         self._penalties = (self._penalties * np.exp(0.05 * (broken - allowed))).clip(1e-2, 1e6)
 
     def _merit(self, progress: Floats, violations: Floats, done: float) -> Floats:
@@ -79,7 +101,8 @@ class Annealing:
 
     def _trials(self) -> Floats:
         """Return each period's staff after a few changes, by [kind, cell, period, chain, trial]."""
-        rng, count = self.rng, math.prod(self.batch)
+        rng = self.rng
+        count = math.prod(self.batch)
         trials = self.staff.repeat(_TRIALS, axis=-1).reshape(2, -1, count)
         changes = rng.integers(1, _MOST_CHANGES + 1, count)
         changes[::_TRIALS] = 0  # the first trial is the staff as it stands
@@ -95,7 +118,8 @@ class Annealing:
     def _changed(self, x: Floats, y: Floats, sign: Floats) -> tuple[Floats, Floats]:
         """Hire or release a breakdown worker, a preventive one, or a pair who share their cover."""
         draw = self.rng.random(len(x))
-        is_preventive, is_pair = draw < 0.6, draw < 0.15
+        is_preventive = draw < 0.6
+        is_pair = draw < 0.15
         new_x = np.where(is_preventive, x + sign * np.where(is_pair, 2, 1), x)
         new_x = new_x.clip(*self.values["preventive_workers"])
         new_y = np.where(is_preventive, y, y + sign)
@@ -114,7 +138,8 @@ class Annealing:
     def _record(self, plans: Floats, outcome: Outcome, violations: Floats) -> None:
         """Keep the least infeasible plan so far, and among feasible ones the best."""
         # Rounding stops the last bit, which differs between processors, from deciding a tie.
-        total, loss = violations.sum(axis=(0, 1)).round(10), (4 - outcome.score).round(10)
+        total = violations.sum(axis=(0, 1)).round(10)
+        loss = (4 - outcome.score).round(10)
         total[total <= TOLERANCE] = 0
         index = np.lexsort([loss, total])[0]
         if (total[index], loss[index]) < self._best_rank:

@@ -13,7 +13,8 @@ def shortest_hours(model: Model, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """
     p = model.values
     least, most = p["hours"]
-    X, by_section = x.sum(axis=(0, 1)), y.sum(axis=1)
+    X = x.sum(axis=(0, 1))
+    by_section = y.sum(axis=1)
     Y = by_section.sum(axis=0)
     w = per(0 if model.work is None else model.work, X).clip(least, most)  # W1
 

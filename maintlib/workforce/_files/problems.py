@@ -34,7 +34,8 @@ def read_plan(source: Source, problem: Problem, **options: Unpack[ReadOptions]) 
     parts = [part.name for part in fields(Plan)]
     layout = dict.fromkeys(PLACES, Column("text")) | dict.fromkeys(parts, Column("number"))
     table = tables.read(source, layout, **options)
-    rows, positions = table.values, []
+    rows = table.values
+    positions = []
     for place, names in zip(PLACES, problem.names.values(), strict=True):
         known = {form(name): at for form in (str, as_cell_text) for at, name in enumerate(names)}
         table.require(place, rows[place].isin(known), f"is not one of {names}")
