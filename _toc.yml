@@ -20,6 +20,7 @@ parts:
       - file: book/notation
       - file: book/api
         sections:
+          - file: book/api/core
           - file: book/api/markov
           - file: book/api/replacement
           - file: book/api/scoring

@@ -6,7 +6,7 @@ import math
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,7 +19,17 @@ from numpy.typing import ArrayLike
 from maintlib.plots import Explorer
 from maintlib.plots._style import png
 
-__all__ = ["checking", "escape", "figures", "say", "setup", "show", "state_inputs", "table"]
+__all__ = [
+    "checking",
+    "escape",
+    "figures",
+    "say",
+    "setup",
+    "show",
+    "source",
+    "state_inputs",
+    "table",
+]
 
 
 def setup() -> None:
@@ -36,6 +46,12 @@ def setup() -> None:
 def say(text: str) -> None:
     """Display Markdown: prose whose numbers come from the cells above it."""
     display({"text/markdown": inspect.cleandoc(text)}, raw=True)
+
+
+def source(*functions: Callable[..., object]) -> None:
+    """Display the source code of some functions, so that a page shows the code that it runs."""
+    code = "\n\n".join(inspect.getsource(function) for function in functions)
+    display({"text/markdown": f"````python\n{code}````"}, raw=True)
 
 
 def escape(text: object) -> str:

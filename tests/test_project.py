@@ -1,10 +1,12 @@
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
@@ -83,3 +85,16 @@ def test_imports_run_one_way():
         if package == "core":
             others = {name.split(".")[0] for name in imported} - sys.stdlib_module_names
             assert others <= {"numpy", "scipy", "cvxpy"}, module
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/api.md"])
+def test_the_first_example_runs_and_the_sizes_are_true(page, capsys):
+    text = (ROOT / page).read_text("utf-8")
+    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], {})
+    assert f"{float(capsys.readouterr().out.split()[-1]):.6f}" in text
+    core, whole = (
+        sum(len(path.read_text("utf-8").splitlines()) for path in (ROOT / folder).rglob("*.py"))
+        for folder in ("maintlib/core", "maintlib")
+    )
+    assert int(re.search(r"about (\d+)\s+lines", text)[1]) == pytest.approx(core, rel=0.07)
+    assert "fifteen times" in text and 13 < whole / core - 1 < 17

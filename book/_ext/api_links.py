@@ -33,6 +33,13 @@ def add_links(app: Sphinx, page: str, template: str, context: dict[str, Any], tr
         for name, entry in app.env.domaindata["py"]["objects"].items()
         if not entry.aliased
     }
+    # A chapter imports its own file of the core under the name `core`.
+    own_core = f"core.{page.removeprefix('notebooks/').split('_')[0]}."
+    addresses = {
+        name.replace(own_core, "core."): address
+        for name, address in addresses.items()
+        if name.startswith(own_core) or not name.startswith("core.")
+    }
     context["body"] = with_links(context["body"], addresses)
 
 
@@ -43,7 +50,11 @@ def with_links(body: str, addresses: dict[str, str]) -> str:
     for name in addresses:
         if name.split(".")[0] in modules:
             by_last_word[name.rpartition(".")[2]].append(name)
-    unique = {word: names[0] for word, names in by_last_word.items() if len(names) == 1}
+    unique = {}  # the core's names are always written in full, so they leave no doubt
+    for word, names in by_last_word.items():
+        outside_the_core = [name for name in names if not name.startswith("core.")]
+        if len(outside_the_core) == 1:
+            unique[word] = outside_the_core[0]
 
     own = set(_ASSIGNED.findall(body))  # the chapter's variables, whatever the library also has
 

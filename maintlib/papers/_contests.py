@@ -74,8 +74,8 @@ CONTESTS = {
         "Table 5, tabu search against a GA",
         _printed_tabu(),
         {
-            "a textbook GA": "wins 71, ties 8 and loses 1",
-            "a stronger GA": "wins 3, ties 33 and loses 44",
+            "a textbook GA": "wins 72, ties 6 and loses 2",
+            "a stronger GA": "wins 6, ties 36 and loses 38",
         },
         _tabu_against_ga,
     ),
@@ -84,11 +84,11 @@ CONTESTS = {
         "mean {:,.0f} against {:,.0f}".format(*workforce_paper.printed_table_1()["mean"]),
         {
             "one move at each temperature, and a penalty of 10": (
-                "median 3.414 against 1.237, mean 3.674 against 1.247, feasible 0 against 11"
+                "median 3.580 against 1.234, mean 3.736 against 1.242, feasible 0 against 11"
             ),
             "equal evaluations, and a penalty of a million": (
-                "median 1.103 against 1.272, mean 6,218.795 against 2,171.668, "
-                "feasible 22 against 18"
+                "median 1.109 against 1.270, mean 8,002.142 against 1,301.240, "
+                "feasible 20 against 25"
             ),
         },
         _sa_against_de,

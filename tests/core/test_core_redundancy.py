@@ -1,8 +1,10 @@
 """The model against brute force, and each rule of the searches against a record of their steps."""
 
+import copy
 import itertools
 import math
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -316,3 +318,45 @@ def test_tournaments_of_two_and_one_point_crossover():
 def test_the_ga_waits_200_generations_by_default():
     one = core.tree([("a", None, 0.9, 1, 0)])
     assert len(list(core.genetic_search(one, 10, size=30))) == 201
+
+
+@pytest.mark.parametrize("search", [core.tabu_search, core.genetic_search])
+def test_the_seed_is_0_unless_given(search):
+    default, zero, one = (str(next(search(DEEP, 90, *seed))) for seed in ([], [0], [1]))
+    assert default == zero != one
+
+
+def test_a_start_leaves_less_and_less_to_luck(monkeypatch):
+    tried = []
+    monkeypatch.setattr(core, "_choose_units", lambda _, luck, rng: tried.append(luck) or {"1": 9})
+    with pytest.raises(ValueError, match="No design fits"):
+        core.random_design(TABLE_3, 100, None)
+    assert tried == [1, 0.5, 0.25, 0]
+
+
+def test_a_low_draw_splits_a_module():
+    heads, tails = (SimpleNamespace(random=lambda draw=draw: draw) for draw in (0.49, 0.51))
+    assert core._choose_units(DEEP, 1, tails) == {"shell": 1}
+    assert set(core._choose_units(DEEP, 1, heads)) == {("seal", 2), "rotor", "lüfter", "b"}
+    part = core.tree([("m", None, 0.9, 8, 0), ("a", "m", 0.9, 5, 0)])
+    assert core._choose_units(part, 0, heads) == {"a": 1}
+
+
+def test_a_later_start_must_do_better_to_replace_the_best():
+    twins = core.tree([(name, None, 0.9, 1, 0) for name in "abcd"])
+    assert len({str(step.best) for step in core.tabu_search(twins, 5, starts=9, patience=1)}) == 1
+
+
+def test_random_starts_respect_the_caps():
+    rng = np.random.default_rng(0)
+    capped = core.tree([("m", None, 0.9, 1, 0, 2), ("a", "m", 0.9, 1, 0, 1)])
+    designs = {str(core.random_design(capped, 99, rng)) for _ in range(300)}
+    assert designs == {"{'m': 1}", "{'m': 2}", "{'a': 1}"}
+
+
+def test_a_tied_tournament_goes_to_the_first_drawn():
+    rng = np.random.default_rng(0)
+    steps = core.genetic_search(core.tree([("a", None, 1, 0, 0)]), 1, rng, mutate=lambda c, *_: c)
+    parents = next(steps).population
+    first, _ = copy.deepcopy(rng).integers(100, size=(2, 2, 100))
+    assert (next(steps).population[1:, 0] == parents[first[0, 1:], 0]).all()

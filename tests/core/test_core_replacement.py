@@ -75,3 +75,8 @@ def test_the_engine_agrees_on_random_problems(seed):
     engine = AgeReplacement(GammaWear(mean, variance, 15), c_P, c_F, r, t).expected_cost(L)
     survival = core.gamma_survival(mean, variance, 15)
     assert core.renewal_cost(survival, L, c_P, c_F, r, t) == pytest.approx(engine, rel=1e-3)
+
+
+def test_the_papers_fifty_panels_are_the_default():
+    s = np.array([0.1 + 9j])
+    assert core.transform(S, 4, 3, 5, 0.04)(s) == core.transform(S, 4, 3, 5, 0.04, n=50)(s)

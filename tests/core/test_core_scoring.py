@@ -49,3 +49,13 @@ def test_the_engine_agrees_on_random_problems(seed):
         engine = fit_scores(*problem)
     assert_allclose(list(missed.values()), engine.deviations, atol=2e-6)
     assert J.sum() == pytest.approx(engine.scores.sum(axis=None), abs=1e-5)
+
+
+def test_a_tolerance_lets_an_earlier_objective_give_up_that_much():
+    x = cp.Variable(nonneg=True)
+    assert core.minimise_in_turn([x, -x], tolerance=0.5) == pytest.approx([0, -0.5])
+
+
+def test_scores_have_eight_digits_and_no_negative_zero():
+    J, missed = core.fit([[2]], [30], [0], 20, 1 / 3, levels=2)
+    assert str(J.tolist()) == "[[0.0, 0.333333]]" and set(map(str, missed.values())) == {"0.0"}

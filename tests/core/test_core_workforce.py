@@ -1,6 +1,7 @@
 """Each rule on its own, since a faulty search often finds the optimum too."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -105,3 +106,14 @@ def test_de_replaces_a_member_only_by_a_fitter_trial():
         for member, trial, kept in zip(before.plans, now.trials, now.plans, strict=True):
             assert (kept == (trial if terraces(trial) < terraces(member) else member)).all()
         assert now.fitness.tolist() == list(map(terraces, now.plans))
+
+
+def test_the_lowest_three_lots_are_a_b_and_c():
+    lots = SimpleNamespace(random=lambda shape: np.tile([0.4, 0.3, 0.2, 0.1], (4, 1)))
+    assert core.rand_1(np.eye(4), None, 0.5, lots)[0].tolist() == [0, -0.5, 0.5, 1]
+
+
+@pytest.mark.parametrize("search", [core.simulated_annealing, core.differential_evolution])
+def test_the_seed_is_0_unless_given(search):
+    default, zero, one = (next(search(bowl, LOW, HIGH, *s)).best_fitness for s in ([], [0], [1]))
+    assert default == zero != one

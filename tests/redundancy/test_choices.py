@@ -11,13 +11,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from maintlib import plots, redundancy
 from maintlib.papers import redundancy as paper
 from maintlib.redundancy import System, cheapest, frontier, read_system, solve
 from maintlib.redundancy._engine import binary, fronts
+from maintlib.redundancy._engine.multipliers import lagrange_multipliers
 from maintlib.redundancy._engine.optimum import _by_either_method, _reachable
+from maintlib.redundancy._options import Options
 
 seeds = st.integers(0, 10**9)
 RESOURCES = ["weight", "volume", "power"]
@@ -341,3 +343,51 @@ def test_the_list_in_the_manual(tmp_path):
     text = manual[manual.index("unit,type,") :].partition("```")[0]
     design = solve(read_system(write(tmp_path, text)), 1610, mixing=True)
     assert design.copies == {("pump", "plain"): 2, ("pump", "sealed"): 1, "valve": 2}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_multipliers_are_the_duals_of_the_linear_relaxation(seed):
+    rng = np.random.default_rng(seed)
+    numbers = rng.uniform([0.5, 1, 1, 1], [0.95, 9, 9, 9], (12, 4))
+    table = pd.DataFrame(numbers, columns=["reliability", "price", "weight", "volume"])
+    system = System(table.assign(unit=np.arange(12) // 3, type=list("abc") * 4), max_copies=4)
+    limits = dict(zip(["cost", "weight", "volume"], rng.uniform(15, 50, 3), strict=True))
+    options = Options(system, limits, leaves_only=False)
+    risk, *uses = options.amounts
+    relaxed = linprog(risk, uses, options.limits[1:], binary.coverage(options), np.ones(4))
+    found = lagrange_multipliers(options, 0, options.limits)
+    if relaxed.success:
+        assert_allclose(found, [1, *-relaxed.ineqlin.marginals], rtol=1e-6, atol=1e-12)
+    else:
+        assert found is None
+
+
+def test_the_front_is_weeded_before_it_is_given_up_on(monkeypatch):
+    system = paper.repeated(paper.INPUTS["units"], 2)
+    expected = frontier(system, 400)["log_reliability"]
+    monkeypatch.setattr(fronts, "_SHORT", 10**9)  # so that nothing else weeds it
+    monkeypatch.setattr(fronts, "_MAX_PAIRS", 30_000)
+    assert_allclose(frontier(system, 400)["log_reliability"], expected)
+    monkeypatch.setattr(fronts, "_MAX_PAIRS", 100)
+    with pytest.raises(ValueError, match="too many designs"):
+        frontier(system, 400)
+
+
+def test_with_nothing_to_compare_only_the_best_design_is_kept():
+    goal, other = np.array([2.0, 1, 1]), np.array([0.0, 5, 4])
+    assert fronts.undominated(goal, other, np.empty((0, 3))).tolist() == [2]
+
+
+def test_the_optimum_stands_if_highs_cannot_settle_its_ties(monkeypatch):
+    options = Options(System(paper.INPUTS["units"]), {"cost": 230}, leaves_only=True)
+    real, calls = binary._least, []
+
+    def first_only(options, amounts, rows, known):
+        calls.append(len(rows))
+        if len(rows) > 1:
+            raise fronts.TooHardError
+        return real(options, amounts, rows, known)
+
+    monkeypatch.setattr(binary, "_least", first_only)
+    found = options.design(binary.optimum(options, 0, options.limits))
+    assert calls[-1] == 2 and round(found.reliability, 4) == 0.8959

@@ -183,3 +183,17 @@ def test_a_split_or_a_merge_keeps_about_as_many_copies():
 def test_the_stronger_ga_stops_after_its_patience():
     records = [each.best_log_R for each in ga_for(SYSTEM).generations(50, patience=4)]
     assert records[-6] < records[-5] == records[-1]
+
+
+def test_neighbours_skip_a_module_that_is_not_for_sale():
+    rows = [("top", None, 0.5, 9, 1), ("frame", "top", None, None, None), ("a", "frame", 0.8, 2, 1)]
+    listed = redundancy.neighbours(System(rows, max_copies=2), {"a": 2})
+    assert listed["move"].tolist() == ["remove", "merge", "merge"]
+    assert listed["copies"].tolist() == [{"a": 1}, {"top": 1}, {"top": 2}]
+    assert_allclose(listed[["cost", "reliability"]], [[3, 0.8], [10, 0.5], [19, 0.75]])
+
+
+def test_a_given_start_loses_the_copies_that_add_nothing():
+    perfect = System([("a", None, 1, 1, 0), ("b", None, 0.5, 1, 0)])
+    found = redundancy.tabu_search(perfect, 6, initial={"a": 5, "b": 1}, max_evaluations=1)
+    assert found.copies == {"a": 1, "b": 1}

@@ -19,7 +19,7 @@ import pytest
 from maintlib import examples, markov, redundancy, replacement, scoring, workforce
 
 MODULES = """examples experiments markov notebook papers plots redundancy replacement scoring tables
-workforce"""
+workforce core.markov core.redundancy core.replacement core.scoring core.workforce"""
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/calls.json"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -83,21 +83,34 @@ FILES = [
 ]
 
 
+def public_names():
+    """Each module's `__all__` or, for a file of the core, what it defines without an underscore."""
+    for module in (importlib.import_module(f"maintlib.{name}") for name in MODULES.split()):
+        own = [n for n, x in vars(module).items() if inspect.getmodule(x) is module and n[0] != "_"]
+        for name in getattr(module, "__all__", own):
+            yield f"{module.__name__}.{name}", getattr(module, name)
+
+
+def default(parameter):
+    if parameter.default is parameter.empty:
+        return ""
+    is_rule = inspect.isfunction(parameter.default)  # whose repr holds an address
+    return parameter.default.__name__ if is_rule else repr(parameter.default)
+
+
 def public_calls():
     """Each public name, with its parameters as "name KIND default" if it can be called."""
     found = {}
-    for module in (importlib.import_module(f"maintlib.{name}") for name in MODULES.split()):
-        for name in module.__all__:
-            path, thing = f"{module.__name__}.{name}", getattr(module, name)
-            found[path] = thing
-            if inspect.isclass(thing):
-                members = [field.name for field in fields(thing)] if is_dataclass(thing) else []
-                for member in sorted({*members, *dir(thing)}):
-                    if not member.startswith("_"):
-                        found[f"{path}.{member}"] = getattr(thing, member, None)
+    for path, thing in public_names():
+        found[path] = thing
+        if inspect.isclass(thing):
+            members = [field.name for field in fields(thing)] if is_dataclass(thing) else []
+            for member in sorted({*members, *dir(thing)} - set(dir(tuple))):
+                if not member.startswith("_"):
+                    found[f"{path}.{member}"] = getattr(thing, member, None)
     return {
         path: [
-            f"{p.name} {p.kind.name} {'' if p.default is p.empty else repr(p.default)}".strip()
+            f"{p.name} {p.kind.name} {default(p)}".strip()
             for p in (inspect.signature(thing).parameters.values() if callable(thing) else ())
         ]
         for path, thing in found.items()
@@ -106,12 +119,8 @@ def public_calls():
 
 def homes():
     """The module in which each public class is defined, which is where a pickle looks for it."""
-    return {
-        name: thing.__module__
-        for module in (importlib.import_module(f"maintlib.{name}") for name in MODULES.split())
-        for name in module.__all__
-        if inspect.isclass(thing := getattr(module, name))
-    }
+    classes = [thing for _, thing in public_names() if inspect.isclass(thing)]
+    return {each.__name__: each.__module__ for each in classes if ".core." not in each.__module__}
 
 
 def binds(old, new):
