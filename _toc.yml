@@ -4,10 +4,29 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/markov
+        sections:
+          - file: notebooks/markov_beyond
+            title: Beyond the paper
       - file: notebooks/replacement
+        sections:
+          - file: notebooks/replacement_beyond
+            title: Beyond the paper
       - file: notebooks/scoring
+        sections:
+          - file: notebooks/scoring_beyond
+            title: Beyond the paper
       - file: notebooks/redundancy
+        sections:
+          - file: notebooks/redundancy_methods
+            title: The methods
+          - file: notebooks/redundancy_beyond
+            title: Beyond the paper
       - file: notebooks/workforce
+        sections:
+          - file: notebooks/workforce_methods
+            title: The methods
+          - file: notebooks/workforce_beyond
+            title: Beyond the paper
       - file: book/scorecard
   - caption: Using it
     chapters:

@@ -6,9 +6,9 @@ import math
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ __all__ = [
     "state_inputs",
     "table",
 ]
+_Columns: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, ArrayLike | Mapping[str, object]]
 
 
 def setup() -> None:
@@ -59,11 +60,18 @@ def escape(text: object) -> str:
 
     Examples
     --------
-    >>> print(escape("<b>$5*"))
-    &lt;b&gt;\$5\*
+    >>> print(escape("1. <b>$5*"))
+    1\. &lt;b&gt;<span>&#36;</span>5\*
     """
-    one_line = html.escape(" ".join(str(text).split()), quote=False)
-    return re.sub(r"([\\`*_{}\[\]#|$~])", r"\\\1", one_line)
+    line = html.escape(" ".join(str(text).split()), quote=False)
+    # JupyterLab looks for formulas after it has undone Markdown's escapes, but not across a tag.
+    line = re.sub(r"[`*_{}\[\]#|~]|([$\\])", _escaped, line)
+    # At the start of a line, these would begin a list, a rule, a comment or the like.
+    return re.sub(r"^(\d+(?=[.)])|(?=[-+=:%(]))", r"\1\\", line)
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return f"<span>&#{ord(match[1])};</span>" if match[1] else f"\\{match[0]}"
 
 
 def figures(value: float, count: int = 3) -> str:
@@ -108,10 +116,11 @@ def show(figure: Figure | Explorer, caption: str, alt: str, *, number: str = "")
 
 
 def table(
-    data: pd.DataFrame | pd.Series | Mapping[str, ArrayLike | Mapping[str, object]],
+    data: _Columns,
     digits: int | Mapping[str, int] = 4,
     *,
     significant: int = 0,
+    printed: _Columns | None = None,
 ) -> pd.DataFrame:
     """Return a table as text, with a fixed number of decimals.
 
@@ -124,6 +133,9 @@ def table(
     significant : int
         If given, each column that `digits` does not name gets the decimals that show this many
         figures of its largest value, less any that would all be 0. This suits numbers in any unit.
+    printed : table like `data`, optional
+        A paper's values for some of the columns. Each is then shown as two, *paper* and *ours*,
+        and ours is marked with ≠ where the digits shown differ.
 
     Examples
     --------
@@ -134,19 +146,42 @@ def table(
     """
     frame = pd.DataFrame(data)
     named, usual = ({}, digits) if isinstance(digits, int) else (digits, 4)
-    cells = []
+    theirs = pd.DataFrame(printed).reindex(frame.index)
+    labels, cells = [], []
     for name, column in frame.items():
         decimals = named.get(name, _needed(column, significant) if significant else usual)
-        cells.append([_cell(value, decimals) for value in column])
-    text = pd.DataFrame(cells, frame.columns, frame.index).T
+        ours = [_cell(value, decimals) for value in column]
+        label = name if frame.columns.nlevels > 1 else (name,)
+        if name in theirs:
+            paper = [_cell(value, decimals) for value in theirs[name]]
+            labels += [(*label, "paper"), (*label, "ours")]
+            cells += [paper, list(map(_marked, ours, paper))]
+        else:
+            labels.append((*label, ""))
+            cells.append(ours)
+    columns = frame.columns if printed is None else pd.MultiIndex.from_tuples(labels)
+    text = pd.DataFrame(cells, columns, frame.index).T
     if text.index.name and text.columns.nlevels == 1:  # saves pandas' extra header row
         corner = " \\ ".join(str(name) for name in (text.index.name, text.columns.name) if name)
         text = text.rename_axis(index=None, columns=corner)
     return text
 
 
-def state_inputs(published: Mapping[str, object], namespace: Mapping[str, object]) -> None:
-    """Say whether a notebook's parameters, in `namespace`, are still the `published` ones."""
+def state_inputs(
+    published: Mapping[str, object],
+    namespace: Mapping[str, object],
+    elsewhere: Sequence[str] = (),
+) -> None:
+    """Say whether a notebook's parameters, in `namespace`, are still the `published` ones.
+
+    `elsewhere` names the parameters that act on the chapter's last page and not on this one.
+    They should be None here, and the reader is told about any that is not.
+    """
+    if idle := [f"`{name}`" for name in elsewhere if namespace[name] is not None]:
+        say(
+            f"**No effect on this page: {', '.join(idle)}.** That acts on another page of this "
+            "chapter, *Beyond the paper*. Set it in that page's parameters."
+        )
     changed = [
         f"`{name}`"
         for name, value in published.items()
@@ -154,8 +189,8 @@ def state_inputs(published: Mapping[str, object], namespace: Mapping[str, object
     ]
     if changed:
         say(
-            f"**Changed from the paper's inputs: {', '.join(changed)}.** Tables with a *printed* "
-            "column still audit the paper's own, as does what is said of the paper's case."
+            f"**Changed from the paper's inputs: {', '.join(changed)}.** The box at the top, and "
+            "what is said of the paper's case, still use the paper's inputs."
         )
     else:
         say("*In this run, each parameter that the paper gives has the paper's value.*")
@@ -171,6 +206,10 @@ def _needed(values: Any, count: int) -> int:
     most = _decimals(values, count)
     floats = [v for v in values if isinstance(v, float) and v == v]
     return next(d for d in range(most + 1) if all(round(v, d) == round(v, most) for v in floats))
+
+
+def _marked(ours: str, paper: str) -> str:
+    return ours if ours == paper or "–" in (ours, paper) else f"{ours}\u00a0≠"
 
 
 def _cell(value: Any, digits: int) -> str:

@@ -24,6 +24,7 @@ BOOK_TESTS = [
 def call(python: Path, *arguments: str) -> None:
     """Run Python at the project's root, and stop with its status if it fails."""
     environment = {
+        "OPENBLAS_NUM_THREADS": "1",  # our matrices are small, and threads only fight the workers
         **os.environ,
         "PATH": f"{python.parent}{os.pathsep}{os.environ.get('PATH', '')}",
         "JUPYTER_PREFER_ENV_PATH": "1",  # or a user's own "python3" kernel would run the notebooks
@@ -78,7 +79,7 @@ def lowest(folder: Path) -> list[str]:
 
 
 def all_notebooks() -> list[str]:
-    """List the chapters' files."""
+    """List the files of the chapters' pages."""
     return sorted(str(path) for path in ROOT.glob("notebooks/*.ipynb"))
 
 
@@ -112,8 +113,7 @@ def build(python: Path, stored: set[str], extra: list[str]) -> None:
 
 def test(python: Path, extra: list[str]) -> None:
     """Run the tests, and compare each notebook with its stored outputs."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the two workers already fill two cores
-    os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
+    os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")  # the two workers already fill two cores
     # A notebook's cells share a kernel, so each file stays with one worker. Their order is kept.
     sharing = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
     call(python, "-m", "pytest", *sharing, *extra)
@@ -121,7 +121,6 @@ def test(python: Path, extra: list[str]) -> None:
 
 def forks(python: Path, extra: list[str]) -> None:
     """Run the chapters with many random parameters: --forks=N of each, by default 20."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     call(python, "-m", "pytest", "--numprocesses=2", "tests/test_forks.py", "--forks=20", *extra)
 
 

@@ -6,7 +6,14 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Start the slow files first, so that both workers finish together."""
-    slow = ("test_forks", "workforce", "redundancy", "test_site", "test_install")
+    slow = (
+        "test_forks",
+        "workforce",
+        "redundancy",
+        "redundancy_beyond",
+        "test_site",
+        "test_install",
+    )
     items.sort(key=lambda item: item.path.stem not in slow)
 
 

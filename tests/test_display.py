@@ -1,10 +1,14 @@
+import html
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 import vl_convert
+from markdown_it import MarkdownIt
 from matplotlib.text import Text
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from maintlib import notebook, plots
 from maintlib.markov import MarkovChain
@@ -90,3 +94,77 @@ def test_significant_figures_suit_any_unit():
     frame = pd.DataFrame({"tiny": [1.234e-7, 0], "round": [8.0, np.nan], "big": [1234567.8, 2.0]})
     text = notebook.table(frame, significant=3).to_numpy().tolist()
     assert text == [["0.000000123", "8", "1,234,568"], ["0.000000000", "–", "2"]]
+
+
+def drawn_heights(chart):
+    """The heights of the first line's corners, in pixels from the top."""
+    svg = vl_convert.vegalite_to_svg(chart.spec, vl_version="5.21")
+    path = re.search(r'aria-roledescription="line mark" d="M([^"]*)"', svg)[1]
+    return np.array([corner.split(",") for corner in path.split("L")], float), svg
+
+
+@pytest.mark.parametrize(("base", "rise"), [(10_000, 1), (0, 1e-12), (-3e9, 0.01), (1, 1e-9)])
+@pytest.mark.parametrize("notch", [1, 1e-11, 1e9])
+def test_an_explorer_keeps_the_shape_of_a_line_at_any_scale(base, rise, notch):
+    def view(setting):
+        shape = np.array([0.1, 1.1, 3.1]) * (1 if setting == 2 * notch else 0.5)
+        return plots.View(pd.DataFrame({"y": base + rise * shape}, base + rise * np.arange(3)))
+
+    chart = plots.explorer(view, {"s": notch * np.arange(1, 4)}, [2 * notch], "x", "y")
+    corners, _ = drawn_heights(chart)
+    across, up = np.diff(corners, axis=0).T
+    assert across == pytest.approx([280, 280], abs=1)
+    assert up[0] < -50 and up[1] == pytest.approx(2 * up[0], rel=0.01)
+    with pytest.raises(ValueError, match="evenly"):
+        plots.explorer(view, {"s": notch * np.array([1, 2, 4])}, [0], "x", "y")
+
+
+@pytest.mark.parametrize("label", ["two\nlines", "a \\ b", 'a " + b', "end\\", "cr\r\nlf"])
+def test_an_explorer_draws_with_any_label(label):
+    def view(_):
+        return plots.View(pd.DataFrame({label: [1, 2]}), label)
+
+    chart = plots.explorer(view, {label: [1, 2]}, [1], label, label, marks={label: 0.5})
+    corners, svg = drawn_heights(chart)
+    assert len(corners) == 2
+    assert all(html.unescape(svg).count(f">{line}<") >= 3 for line in label.splitlines())
+
+
+@pytest.mark.parametrize("form", [lambda d: d, lambda d: d.date, lambda d: d.tz_localize("+07:00")])
+def test_an_explorer_takes_dates(form):
+    days = pd.Index(form(pd.to_datetime(["2025-03-03", "2025-03-04", "2025-03-07"])))
+
+    def view(_):
+        line = pd.Series([1.0, 2, 3], days)
+        return plots.View(line.to_frame("y"), "", (days[1], 2), {"dots": line})
+
+    corners, svg = drawn_heights(
+        plots.explorer(view, {"s": [1, 2]}, [1], "x", "y", marks={"m": days[1]})
+    )
+    assert corners[:, 0].tolist() == [0, 140, 560] and "Mar 2025" in svg.replace("March", "Mar")
+
+
+def test_an_explorer_refuses_words_as_places():
+    with pytest.raises(ValueError, match="numbers or dates, not 'a'"):
+        plots.explorer(
+            lambda _: plots.View(pd.DataFrame({"y": [1]}, ["a"])), {"s": [1, 2]}, [1], "", ""
+        )
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["1. pump", "12) pump", "- a", "+ a", "---", "> a", "# a", "$a_b$", r"\(a\)", "[a](b)", "1.5"],
+)
+def test_an_escaped_name_is_one_paragraph_of_that_text(name):
+    page = MarkdownIt().use(dollarmath_plugin).render(notebook.escape(name))
+    pieces = re.split("</?span>", re.fullmatch("<p>(.*)</p>\n", page)[1])
+    assert "".join(map(html.unescape, pieces)) == name and "<" not in "".join(pieces)
+    # MathJax, which JupyterLab runs on the result, looks at one piece at a time.
+    assert all(len(piece) == 1 for piece in pieces if set(piece) & set("$\\"))
+
+
+def test_a_table_marks_what_differs_from_the_paper():
+    ours = {"R": {1: 0.51, 2: 0.26, 3: 0.1}, "n": {1: 7, 2: 8, 3: 9}}
+    text = notebook.table(ours, 1, printed={"R": {1: 0.5, 2: 0.2}})
+    assert text.columns.tolist() == [("R", "paper"), ("R", "ours"), ("n", "")]
+    assert text["R"].to_numpy().tolist() == [["0.5", "0.5"], ["0.2", "0.3\u00a0≠"], ["–", "0.1"]]

@@ -132,7 +132,18 @@ def your_data(rng):
     }
 
 
-CHAPTERS = {f.__name__: f for f in (markov, replacement, scoring, redundancy, workforce, your_data)}
+def redundancy_methods(rng):
+    return {"budget": round(rng.uniform(95, 125), 1), "runs": int(rng.integers(1, 6))}
+
+
+def workforce_methods(rng):
+    settings = rng.uniform([0.01, 0.05, 0], [5, 1.5, 1]).round(2).tolist()
+    return dict(zip(["temperature", "scale", "crossover"], settings, strict=True)) | {"runs": 3}
+
+
+PAGES = {f.__name__: f for f in (markov, replacement, scoring, redundancy, workforce)}
+PAGES |= {f"{name}_beyond": draw for name, draw in PAGES.items()}
+PAGES |= {f.__name__: f for f in (redundancy_methods, workforce_methods, your_data)}
 
 
 def pytest_generate_tests(metafunc):
@@ -154,6 +165,8 @@ def run(chapter, parameters, folder):
     """Run a copy, make sure that the audit has not moved, and return all that the page shows."""
     original, fork = ROOT / f"notebooks/{chapter}.ipynb", folder / "fork.ipynb"
     copy = shutil.copy(original, folder)
+    if chapter == "scoring_beyond":  # it prices no crew
+        parameters = {k: v for k, v in parameters.items() if k not in ("crew", "hours")}
     papermill.execute_notebook(copy, fork, parameters, progress_bar=False, cwd=folder)
     before, after = code_cells(original), code_cells(fork)
     assert not [o for cell in after for o in cell.outputs if o.get("name") == "stderr"]
@@ -167,27 +180,29 @@ def run(chapter, parameters, folder):
     return page
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
+@pytest.mark.parametrize("chapter", PAGES)
 def test_random_parameters(chapter, seed, tmp_path):
-    run(chapter, CHAPTERS[chapter](np.random.default_rng(seed)) | {"seed": seed}, tmp_path)
+    run(chapter, PAGES[chapter](np.random.default_rng(seed)) | {"seed": seed}, tmp_path)
 
 
 def test_an_ageing_machine_over_200_days(tmp_path):
     counts = [[900, 95, 1], [0, 200, 90], [91, 0, 0]]
-    page = run("markov", {"counts": counts, "days": 200}, tmp_path)
+    page = run("markov_beyond", {"counts": counts, "days": 200}, tmp_path)
     assert "your machine fails" in page and "**service helps**" in page
     assert "the Proofer, days" not in page
 
 
 def test_a_part_that_lasts_ten_times_as_long(tmp_path):
-    assert re.search(r"optimum +2\d\.\d", run("replacement", {"threshold": 150}, tmp_path))
+    assert re.search(r"lowest at \*\*2\d\b", run("replacement", {"threshold": 150}, tmp_path))
 
 
 def test_dearer_units_with_cheap_connections_and_a_module_dropped(tmp_path):
     units = [[*row[:3], 5 * row[3], 1.5] for row in papers.redundancy.TABLE_1]
     changes = {"units": units, "budgets": [500, 900, 1300], "budget": 850}
     page = run("redundancy", changes | QUICK_SEARCH, tmp_path)
-    assert "The same optimum at all 3 budgets." in page
+    assert "With your parameters:" in page and "of the 6** problems" in page
+    assert "0.9469" in page  # the paper's Table 4 is still there
+    assert "**No effect on this page: `ga_starts`.**" in page
     for (_, n, _), (system, budget) in papers.redundancy.reconstructed_problems(
         units, [500]
     ).items():
@@ -196,7 +211,7 @@ def test_dearer_units_with_cheap_connections_and_a_module_dropped(tmp_path):
 
 
 def test_a_budget_among_the_changes(tmp_path):
-    page = run("workforce", QUICK_RUNS | {"changes": {"budget": 15e6}}, tmp_path)
+    page = run("workforce_beyond", QUICK_RUNS | {"changes": {"budget": 15e6}}, tmp_path)
     assert "of 15,000,000." in page
 
 

@@ -1,6 +1,7 @@
 """The stored notebooks are complete, and nbval's comparison of them is not empty."""
 
 import builtins
+import json
 import re
 import subprocess
 import symtable
@@ -14,9 +15,25 @@ from maintlib import papers
 from maintlib.papers._contests import CONTESTS
 
 ROOT = Path(__file__).parents[1]
+RELEASED = json.loads((ROOT / "tests/released/702b6c3/parameters.json").read_text())
 every_notebook = pytest.mark.parametrize(
     "path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem
 )
+
+
+every_chapter = pytest.mark.parametrize("key", [paper.key for paper in papers.PAPERS])
+
+
+def pages(key):
+    """A chapter's notebooks, in the order in which they are read."""
+    paths = [ROOT / f"notebooks/{key}{part}.ipynb" for part in ("", "_methods", "_beyond")]
+    return [path for path in paths if path.exists()]
+
+
+def said(cell):
+    forms = [output.get("data", {}) for output in cell.get("outputs", [])]
+    outputs = " ".join(form.get("text/markdown", "") for form in forms)
+    return cell.source if cell.cell_type == "markdown" else outputs
 
 
 def code_cells(path):
@@ -48,35 +65,65 @@ def test_outputs_are_whole_and_clean(path):
 
 
 @every_notebook
-def test_a_chapter_has_one_parameters_cell_and_three_solutions(path):
+def test_a_page_has_one_parameters_cell_and_a_later_page_three_solutions(path):
     tags = [tag for cell in code_cells(path) for tag in cell.metadata.get("tags", [])]
     assert tags.count("parameters") == 1
-    assert tags.count("solution") >= 3 or path.stem == "your_data"
+    assert tags.count("solution") >= 3 or not path.stem.endswith(("_methods", "_beyond"))
+
+
+@every_chapter
+def test_a_first_page_is_short(key):
+    cells = nbformat.read(pages(key)[0], 4).cells
+    prose = " ".join(said(c) for c in cells if "hide-cell" not in c.metadata.get("tags", []))
+    prose = re.sub(r"(?s)<details>.*?</details>|````.*?````|\$\$.*?\$\$", "", prose)
+    assert len(prose.split()) < 2000
+
+
+@pytest.mark.parametrize(
+    ("key", "exhibits"),
+    [
+        ("markov", "T1 F1 T2 F2"),
+        ("replacement", "F1"),
+        ("scoring", "T1 T2 T3"),
+        ("redundancy", "T1 T2 T3 T4 F1 T5"),
+        ("workforce", "F1 F2 F3 T1 T2 T3 T4 T5"),  # Figures 3 and 4 share a heading
+    ],
+)
+def test_the_papers_tables_and_figures_are_open_and_in_its_order(key, exhibits):
+    found, waiting = [], None
+    for cell in nbformat.read(pages(key)[0], 4).cells:
+        if heading := re.search(r"(?m)^## ([TF])(?:able|igures?) (\d)", cell.source):
+            waiting = heading[1] + heading[2]
+        if waiting and "hide-cell" not in cell.metadata.get("tags", []):
+            shown = " ".join(
+                o.get("data", {}).get("text/html", "") for o in cell.get("outputs", [])
+            )
+            if ("<table" if waiting[0] == "T" else f"Figure {waiting[1]}") in shown:
+                found.append(waiting)
+                waiting = None
+    assert found == exhibits.split()
 
 
 def test_one_changed_number_in_a_table_fails_nbval(tmp_path):
     notebook = nbformat.read(ROOT / "notebooks/markov.ipynb", 4)
-    last = next(i for i, cell in enumerate(notebook.cells) if cell.source == 'compare("Table 2")')
+    last = next(i for i, c in enumerate(notebook.cells) if "0.091080" in str(c.get("outputs")))
     notebook.cells = notebook.cells[: last + 1]
-    table = notebook.cells[-1].outputs[0].data
+    table = notebook.cells[-1].outputs[-1].data
     for kind in table:
-        table[kind] = table[kind].replace("0.0910801", "0.0910802")  # R(12), in the middle
+        table[kind] = table[kind].replace("0.091080", "0.091082")  # R(12), in the middle
     nbformat.write(notebook, tmp_path / "changed.ipynb")
 
     command = [sys.executable, "-m", "pytest", "-c", ROOT / "pyproject.toml", "changed.ipynb"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     unchanged = sum(cell.cell_type == "code" for cell in notebook.cells) - 1
     assert f"1 failed, {unchanged} passed" in run.stdout
-    assert "0.0910802" in run.stdout
+    assert "0.091082" in run.stdout
 
 
 @every_notebook
 def test_the_prose_is_plain_markdown(path):
     for cell in nbformat.read(path, 4).cells:
-        texts = [
-            output.get("data", {}).get("text/markdown", "") for output in cell.get("outputs", [])
-        ]
-        prose = cell.source if cell.cell_type == "markdown" else " ".join(texts)
+        prose = re.sub(r"(?s)````.*?````", "", said(cell))
         assert not re.search(r"```\{|:::|\{[a-z:]+\}`", prose)
 
 
@@ -99,15 +146,15 @@ def test_the_open_cells_can_be_followed_without_the_folded_ones(path):
         assert globals_used(scope) <= known
 
 
-@every_notebook
-def test_figures_and_equations_are_numbered_in_order_and_references_exist(path):
-    cells = nbformat.read(path, 4).cells
+@pytest.mark.parametrize("key", [*(paper.key for paper in papers.PAPERS), "your_data"])
+def test_figures_and_equations_are_numbered_in_order_and_references_exist(key):
+    cells = [cell for path in pages(key) for cell in nbformat.read(path, 4).cells]
     initials = "".join(word[0] for word in cells[0].source.splitlines()[0].split()[1:]).upper()
     prefix = initials[0] + initials[-1]
-    shown = [o.get("data", {}).get("text/html", "") for c in code_cells(path) for o in c.outputs]
+    shown = [o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", [])]
     captions = [text for text in shown if "figure-note" in text]
-    figures = [re.search(rf"Figure {prefix}\.(\d+)", text)[1] for text in captions]
-    figures = list(dict.fromkeys(figures))  # 4a and 4b are one figure
+    assert all(re.search(rf"Figure ({prefix}\.)?\d", text) for text in captions)
+    figures = re.findall(rf"Figure {prefix}\.(\d+)", " ".join(captions))
     prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
     equations = re.findall(rf"\\tag{{{prefix}\.(\d+)}}", prose)
     for numbers in (figures, equations):
@@ -118,20 +165,35 @@ def test_figures_and_equations_are_numbered_in_order_and_references_exist(path):
 
 @pytest.mark.parametrize("key", CONTESTS)
 def test_the_scorecards_record_is_what_the_chapter_computes(key):
-    cells, given = code_cells(ROOT / f"notebooks/{key}.ipynb"), {}
-    exec(next(c.source for c in cells if "parameters" in c.metadata.get("tags", [])), given)
-    ours = {"seed": 0, "ga_starts": 2, "temperature": 1, "penalty": 10, "changes": {}}
-    if any(given.get(k, v) != v for k, v in (getattr(papers, key).INPUTS | ours).items()):
+    cells = [cell for path in pages(key) for cell in code_cells(path)]
+    prose = " ".join(map(said, cells))
+    if "Changed from the paper's inputs" in prose:
         pytest.skip("The chapter's parameters have been changed.")
-    prose = " ".join(o.get("data", {}).get("text/markdown", "") for c in cells for o in c.outputs)
+    ours = {"seed": 0, "ga_starts": 2, "temperature": 1, "penalty": 1e6, "changes": {}}
+    for path in (pages(key)[0], pages(key)[-1]):
+        given = {}
+        exec(parameters_cell(path), given)
+        if any(given.get(name) not in (None, value) for name, value in ours.items()):
+            pytest.skip("The chapter's parameters have been changed.")
     assert all(outcome in prose for outcome in CONTESTS[key].recorded.values())
     # The box at the top and the front page say who wins.
     claims = {
         "redundancy": [
-            "the paper's pattern reproduces",
+            "we see the paper's pattern",
             "The result is reversed",
+            "**40 of the 40**",
             CONTESTS["redundancy"].printed,
         ],
-        "workforce": ["SA wins the typical run"],
+        "workforce": ["Either method can win"],
     }
     assert all(claim in prose for claim in claims[key])
+
+
+def parameters_cell(path):
+    return next(c.source for c in code_cells(path) if "parameters" in c.metadata.get("tags", []))
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_notebook_still_has_its_parameters(name):
+    scope = symtable.symtable(parameters_cell(ROOT / f"notebooks/{name}.ipynb"), "cell", "exec")
+    assert set(RELEASED[name]) <= {s.get_name() for s in scope.get_symbols() if s.is_assigned()}

@@ -20,6 +20,8 @@ from maintlib.papers import PAPERS
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = [f"notebooks/{paper.key}" for paper in PAPERS]
+LAST_PAGES = [f"{chapter}_beyond" for chapter in CHAPTERS]
+METHODS = ["notebooks/redundancy_methods", "notebooks/workforce_methods"]
 MATHJAX = "**/tex-chtml.js"
 PHONE = {"width": 360, "height": 740}
 
@@ -96,7 +98,7 @@ def test_a_page_draws_its_formulas_and_fits_a_phone(page, address, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
+@pytest.mark.parametrize("name", [*METHODS, *LAST_PAGES])
 def test_every_slider_changes_its_chart_with_no_server(page, site, name):
     page.goto((site / f"{name}.html").as_uri())
     paths = ".explorer :is(.mark-line, .mark-symbol).role-mark path"
@@ -112,19 +114,19 @@ def test_every_slider_changes_its_chart_with_no_server(page, site, name):
         assert page.locator(".explorer .mark-line.role-mark path[d*=L]").count() > 0
 
 
-@pytest.mark.parametrize("name", [*CHAPTERS, "notebooks/your_data"])
+@pytest.mark.parametrize("name", [*CHAPTERS, *METHODS, *LAST_PAGES, "notebooks/your_data"])
 def test_open_code_fits_a_laptop_without_wrapping(page, address, name):
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(f"{address}{name}.html")
     page.add_style_tag(content="div.cell .cell_input pre { white-space: pre !important }")
     too_wide = "cells => cells.filter(c => c.scrollWidth > c.clientWidth).map(c => c.innerText)"
     cells = page.locator("div.cell > .cell_input pre")
-    assert cells.count() > 10
+    assert cells.count() > 4
     assert cells.evaluate_all(too_wide) == []
 
 
 def test_a_name_leads_to_its_reference_and_on_to_its_source(page, address):
-    page.goto(f"{address}notebooks/markov.html")
+    page.goto(f"{address}notebooks/markov_beyond.html")
     names = page.locator("pre a.api").all_inner_texts()
     assert {"MarkovChain", "from_counts", "reliability", "bootstrap", "table"} <= set(names)
     assert len(names) == len(set(names)) and "sum" not in names
@@ -133,8 +135,31 @@ def test_a_name_leads_to_its_reference_and_on_to_its_source(page, address):
     expect(page.locator(".viewcode-block:target")).to_contain_text("def from_counts")
 
 
+def test_a_name_from_the_core_leads_to_the_chapters_own_file(page, address):
+    page.goto(f"{address}notebooks/redundancy_methods.html")
+    link = page.locator("pre a.api", has_text="reliability").first
+    assert link.get_attribute("href").endswith("#maintlib.core.redundancy.reliability")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_verdict_box_leads_to_the_main_result_in_one_click(page, address, name):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(f"{address}{name}.html")
+    page.locator("blockquote a").first.click()
+    expect(page.locator("section:target")).to_be_in_viewport()
+    expect(page.locator("section:target :is(.cell_output table, img)").first).to_be_visible()
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_papers_tables_fit_a_laptop(page, address, name):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(f"{address}{name}.html")
+    too_wide = "boxes => boxes.filter(b => b.scrollWidth > b.clientWidth).map(b => b.innerText)"
+    assert page.locator(".cell_output .text_html:visible").evaluate_all(too_wide) == []
+
+
 def test_a_parameter_is_not_linked_to_its_namesake_in_the_library(page, address):
-    page.goto(f"{address}notebooks/redundancy.html")
+    page.goto(f"{address}notebooks/redundancy_beyond.html")
     in_prose = page.locator("p a.api").all_inner_texts()
     assert "solve" in in_prose and "units" not in in_prose
 
@@ -149,7 +174,7 @@ def test_a_citation_leads_to_its_own_entry(page, address, paper):
 
 
 def test_a_chart_follows_the_width_of_its_box(page, address):
-    page.goto(f"{address}notebooks/scoring.html")
+    page.goto(f"{address}notebooks/scoring_beyond.html")
     chart = page.locator(".explorer svg")
     for width in (300, 500):
         chart.wait_for()

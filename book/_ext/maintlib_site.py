@@ -33,6 +33,7 @@ def render(renderer: NbElementRenderer, data: MimeData) -> Any:
         return [nodes.raw("", chart, format="html")]
     if data.mime_type == "text/html":  # the style sheet aligns tables of sentences left
         data.content = re.sub(r"<td>(?=[^<]{25})", '<td class="prose">', data.string)
+        data.content = re.sub(r"<td>(?=[^<]*≠</td>)", '<td class="differs">', data.string)
     rendered = _render(renderer, data)
     if data.mime_type == "image/png" and alt:
         rendered[0]["alt"] = alt

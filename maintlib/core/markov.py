@@ -13,26 +13,28 @@ from numpy.typing import ArrayLike
 def transition_matrix(counts: ArrayLike) -> np.ndarray:
     """Estimate P from counts[i][j], the number of times that state j followed state i."""
     row_totals = np.sum(counts, axis=1, keepdims=True)
-    if not row_totals.all():
+    if (row_totals == 0).any():
         raise ValueError("Every row of counts needs at least one transition.")
     return np.asarray(counts) / row_totals
 
 
 def n_step(P: np.ndarray, n: int) -> np.ndarray:
-    """Return P^n, whose entry [i, j] is the probability of state j, n days after state i."""
+    """Return P^n, whose entry [i, j] is the probability of going from i to j in n days."""
+    if n < 0:
+        raise ValueError(f"n must be 0 or more, not {n}.")
     return np.linalg.matrix_power(P, n)
 
 
 def stationary(P: np.ndarray) -> np.ndarray:
-    """Return pi, the long-run share of days in each state. It solves pi P = pi and sums to 1."""
+    """Return the stationary distribution pi: the long-run share of days in each state."""
     size = len(P)
-    left = P.T - np.eye(size)  # pi P = pi, written as (P.T - I) pi = 0
+    left = np.transpose(P) - np.eye(size)  # pi P = pi, rearranged. Each row is one equation.
     right = np.zeros(size)
-    # The last of those equations follows from the others, so we put sum(pi) = 1 in its place.
-    left[-1] = 1
+    # The last equation follows from the others, so we replace it with sum(pi) = 1.
+    left[-1, :] = 1
     right[-1] = 1
     if np.linalg.matrix_rank(left) < size:
-        raise ValueError("The long run is not unique: it depends on the starting state.")
+        raise ValueError("There is more than one stationary distribution.")
     return np.linalg.solve(left, right)
 
 
@@ -41,9 +43,9 @@ def reliability(P: np.ndarray, up: Sequence[int], start: int, n: int) -> float:
 
     `up` lists the states in which it works, and `start` is its state on day 0.
     """
-    if start not in up:
-        raise ValueError(f"The start, {start}, must be one of the up states.")
+    if start not in up or len(set(up)) < len(up):
+        raise ValueError("up must list each working state once, and start must be one of them.")
     # Keep only the rows and columns of the up states, so that only paths with no failure count.
-    P_UU = P[np.ix_(up, up)]
+    P_UU = np.asarray(P)[np.ix_(up, up)]
     start_row = list(up).index(start)
     return float(n_step(P_UU, n)[start_row].sum())

@@ -5,7 +5,8 @@ either used itself, as x copies in parallel, or replaced by all of its children.
 dictionary from the units in use to their copies. We want the most reliable design within a budget.
 
 The four sections are the model, the exact optimum, tabu search, and a genetic algorithm. A search
-yields a record of every step: ``*_, last = tabu_search(system, budget)`` finds ``last.best``.
+yields a record of every step. After ``steps = list(tabu_search(system, budget))``, the answer is
+``steps[-1].best``. The arguments that begin with _ let the rest of maintlib speed a search up.
 """
 
 import math
@@ -42,16 +43,18 @@ def tree(rows: Sequence[Sequence[Any]]) -> System:
     children: dict[Hashable, list[Hashable]] = defaultdict(list)
     units = {}
     for name, parent, *numbers in rows:
-        if name in units or None in numbers:
-            raise ValueError(f"Unit {name!r} needs a name of its own, and all of its numbers.")
-        units[name] = Unit(parent, children[name], *numbers)
+        if name in units:
+            raise ValueError(f"The name {name!r} is used twice.")
+        if None in numbers or not 0 < numbers[0] <= 1:
+            raise ValueError(f"Unit {name!r} needs all its numbers, with r above 0 and at most 1.")
+        units[name] = Unit(parent, children[name], *numbers)  # other rows fill its list of children
         children[parent].append(name)
     system = {}
     waiting = children[None]
     while waiting:
-        name = waiting.pop(0)
+        name = waiting[0]
         system[name] = units[name]
-        waiting[:0] = children[name]  # its children go to the front of the queue
+        waiting = children[name] + waiting[1:]
     if lost := units.keys() - system.keys():
         raise ValueError(f"The parents of {lost} do not lead up to a unit whose parent is None.")
     return system
@@ -72,18 +75,20 @@ def _log_R(system: System, design: Design) -> float:
     total = 0.0
     for name, x in design.items():
         r = system[name].r
-        total += math.log(1 - (1 - r) ** x or r * x)  # r x, if r is so tiny that 1 - r rounds to 1
+        R = 1 - (1 - r) ** x
+        total += math.log(R if R > 0 else r * x)  # R is 0 only by rounding, when r is tiny
     return total
 
 
-def _fits(cost: Any, budget: float) -> Any:
-    return cost <= budget * (1 + _TIE)
+def _fits(spent: Any, budget: float) -> Any:
+    return spent <= budget * (1 + _TIE)
 
 
 def _may_have(unit: Unit, x: int, budget: float) -> bool:
-    """Tell whether x copies are worth trying. The paper does not say how many are too many."""
+    """Tell whether x copies are worth trying. One always is. The paper gives no such rule."""
     within_reach = _fits(max(unit.c * x, unit.lam**x), budget)
-    return x <= 1 or (x <= unit.most and within_reach and (1 - unit.r) ** (x - 1) > 1e-18)
+    is_useful = (1 - unit.r) ** max(x - 1, 0) > 1e-18  # the other copies could all fail
+    return x <= 1 or (x <= unit.most and within_reach and is_useful)
 
 
 def _tops(system: System) -> list[Hashable]:
@@ -172,22 +177,23 @@ def _totals(system: System, designs: list[Design]) -> tuple[np.ndarray, np.ndarr
     return np.array(costs), np.array([_log_R(system, design) for design in designs])
 
 
-def penalised(R: Any, cost: Any, budget: float, R_all: float, R_feas: float) -> Any:
+def penalised(R: Any, spent: Any, budget: float, R_all: float, R_feas: float) -> Any:
     """Return a design's score: its reliability R, minus a penalty for overspending (equation 1).
 
     R_feas is the best reliability found so far within the budget, and R_all the best at any cost.
+    At the start the two are equal, so the first overspend is free.
     """
     NFT = 0.01 * (budget or 1)  # the near-feasibility threshold: an overspend that counts as small
-    return R - (R_all - R_feas) * np.maximum(cost - budget, 0) / NFT
+    return R - (R_all - R_feas) * np.maximum(spent - budget, 0) / NFT
 
 
 def random_design(system: System, budget: float, rng: Generator) -> Design:
-    """Draw an affordable design: choose the units by tossing coins, and then add copies."""
-    for luck in (1, 0.5, 0.25, 0):  # while the choice costs too much, leave less of it to luck
-        design = _choose_units(system, luck, rng)
+    """Draw an affordable design: choose the units at random, and then add copies."""
+    for randomness in (1, 0.5, 0.25, 0):  # if the choice costs too much, try a less random one
+        design = _choose_units(system, randomness, rng)
         if _fits(spent := cost(system, design), budget):
             break
-    else:
+    if not _fits(spent, budget):
         raise ValueError(f"No design fits a budget of {budget}.")
     for _ in range(3):  # each round adds a copy to half or more of the units, while money lasts
         names = [name for name, x in design.items() if _may_have(system[name], x + 1, budget)]
@@ -201,21 +207,23 @@ def random_design(system: System, budget: float, rng: Generator) -> Design:
     return design
 
 
-def _choose_units(system: System, luck: float, rng: Generator) -> Design:
-    """Split a module if that is cheaper or, with probability `luck`, on the toss of a coin."""
+def _choose_units(system: System, randomness: float, rng: Generator) -> Design:
+    """Decide for each module whether to split it: sometimes at random, and otherwise by cost."""
     chosen: dict[Hashable, Design] = {}
     for name, unit in reversed(system.items()):
         chosen[name] = {name: 1}
         if unit.children:
             inside = {used: 1 for child in unit.children for used in chosen[child]}
-            is_cheaper = cost(system, inside) < cost(system, {name: 1})
-            is_split = rng.random() < 0.5 if rng.random() < luck else is_cheaper
-            chosen[name] = inside if is_split else {name: 1}
+            is_split = cost(system, inside) < cost(system, {name: 1})
+            if rng.random() < randomness:
+                is_split = rng.random() < 0.5
+            if is_split:
+                chosen[name] = inside
     return {used: 1 for top in _tops(system) for used in chosen[top]}
 
 
 def _subsystems(system: System) -> list[list[Hashable]]:
-    """List the units of each subsystem: a unit where the tree first branches, and its contents."""
+    """Find the first level with several units. Each, with its contents, is one subsystem."""
     level = _tops(system)
     while len(level) == 1 and system[level[0]].children:
         level = system[level[0]].children
@@ -245,18 +253,20 @@ def tabu_search(
     patience: int = 200,
     initial: Design | None = None,
     moves: MoveRule = moves,
-    _neighbours: Callable[..., Neighbours] = _neighbours,  # the library passes a faster one
+    _neighbours: Callable[..., Neighbours] = _neighbours,
 ) -> Iterator[Step]:
     """Keep taking the best move, even to a worse design, but do not undo a recent move.
 
     Each start begins at a random design, or at `initial`. It ends after `patience` iterations
     without a better affordable design. To try other moves, pass your own version of `moves`.
     """
+    if initial and not _fits(cost(system, initial), budget):
+        raise ValueError("The initial design is over the budget.")
     rng = np.random.default_rng(seed)
     neighbours_of = partial(_neighbours, system, budget, moves)
     best_log_R = -math.inf
     for _ in range(starts):
-        design = initial or random_design(system, budget, rng)  # Step 0: a starting design.
+        design = initial or random_design(system, budget, rng)  # the paper's step 0
         for step in _one_start(system, budget, design, neighbours_of, patience, rng):
             if step.best_log_R > best_log_R + _TIE:
                 best, best_log_R = step.best, step.best_log_R
@@ -269,11 +279,12 @@ def _one_start(
     subsystems = _subsystems(system)
     n = len(subsystems)
     subsystem_of = {name: names for names in subsystems for name in names}
+    everything = list(system)  # which a unit above all the subsystems spans
 
     def state(design: Design, move: Move) -> Design:
-        """Return the copies in the subsystem that a move changes, or all for a unit above them."""
+        """Return the part of the design that lies in the subsystem which the move changes."""
         _, changes = move
-        names = [name for changed in changes for name in subsystem_of.get(changed, system)]
+        names = [name for changed in changes for name in subsystem_of.get(changed, everything)]
         return {name: design[name] for name in names if name in design}
 
     best = design
@@ -283,17 +294,18 @@ def _one_start(
     yield Step(design, best, log_R_feas)
 
     while idle < patience:  # Step 3: stop when the best design has not changed for a long time.
-        if iteration % 20 == 0:
+        if iteration % 20 == 0:  # the paper's rule for the length of the list
             length = rng.integers(n, 3 * n + 1)
         tabu = tabu[-length:]
 
-        # Step 1: score every neighbour. Dividing each reliability by R_all keeps their order.
+        # Step 1: score every neighbour.
         listed, costs, log_R = neighbours_of(design)
         if not listed:
             return
+        # We divide every reliability by R_all. That keeps the order, and avoids tiny numbers.
         R_feas = math.exp(log_R_feas - log_R_all)
-        shares = penalised(np.exp(log_R - log_R_all), costs, budget, R_all=1, R_feas=R_feas)
-        ranked = np.argsort(-shares.round(12), kind="stable")  # a tie goes to the first listed
+        relative = penalised(np.exp(log_R - log_R_all), costs, budget, R_all=1, R_feas=R_feas)
+        ranked = np.argsort(-relative.round(12), kind="stable")  # a tie goes to the first listed
 
         # Step 2: take the best move that does not lead to a state on the tabu list. A move that
         # sets a new record is allowed even so, which is called aspiration.
@@ -309,13 +321,13 @@ def _one_start(
             record = next(i for i in ranked if is_record[i])
             best, log_R_feas = after(design, listed[record]), log_R[record]
             idle = 0
-        scores = shares * math.exp(log_R_all)
+        scores = relative * math.exp(log_R_all)
         log_R_all = max(log_R_all, log_R_feas, log_R[chosen])
         move = listed[chosen]
-        left = state(design, move)
+        old_state = state(design, move)
         design = after(design, move)
         yield Step(design, best, log_R_feas, move, tabu, listed, scores)
-        tabu = [*tabu, left][-length:]
+        tabu = [*tabu, old_state][-length:]
         iteration += 1
 
 
@@ -342,12 +354,18 @@ def _evaluate(system: System, population: np.ndarray) -> tuple[np.ndarray, np.nd
     return _totals(system, [decode(system, genes) for genes in population])
 
 
-def mutate(children: np.ndarray, low: np.ndarray, high: np.ndarray, rng: Generator) -> np.ndarray:
+def mutate(offspring: np.ndarray, low: np.ndarray, high: np.ndarray, rng: Generator) -> np.ndarray:
     """In each row, give one gene a new random value from its `low` to its `high`."""
-    size, length = children.shape
+    size, length = offspring.shape
     places = rng.integers(length, size=size)
-    children[np.arange(size), places] = rng.integers(low[places], high[places] + 1)
-    return children
+    offspring[np.arange(size), places] = rng.integers(low[places], high[places] + 1)
+    return offspring
+
+
+def _tournaments(fitness: np.ndarray, rng: Generator) -> np.ndarray:
+    """Choose one parent for each new member: the fitter of two members drawn at random."""
+    first, second = rng.integers(len(fitness), size=(2, len(fitness)))
+    return np.where(fitness[first] >= fitness[second], first, second)
 
 
 class Generation(NamedTuple):
@@ -367,18 +385,18 @@ def genetic_search(
     size: int = 100,
     patience: int = 200,
     mutate: Callable[[np.ndarray, np.ndarray, np.ndarray, Generator], np.ndarray] = mutate,
-    _evaluate: Callable[..., tuple[np.ndarray, ...]] = _evaluate,  # the library passes a faster one
+    _evaluate: Callable[..., tuple[np.ndarray, ...]] = _evaluate,
 ) -> Iterator[Generation]:
-    """Breed a population of designs with 1 to 5 copies, giving the fitter ones more children.
+    """Breed designs that have 1 to 5 copies of each unit. Fitter designs get more offspring.
 
     The fitness is log reliability, minus 10 times the overspend as a share of the budget. The
     search ends after `patience` generations without a better affordable design.
     """
     rng = np.random.default_rng(seed)
-    low = np.tile([0, 1], len(system))
-    high = np.tile([1, 5], len(system))
+    low = np.array([0, 1] * len(system), dtype=np.int8)  # one byte for each gene is quickest
+    high = np.array([1, 5] * len(system), dtype=np.int8)
     length = len(low)
-    population = rng.integers(low, high + 1, (size, length))
+    population = rng.integers(low, high + 1, (size, length)).astype(np.int8)
     best, best_log_R = None, -math.inf
     idle = 0
     while idle < patience:
@@ -391,12 +409,11 @@ def genetic_search(
             idle = 0
         yield Generation(population, fitness, best, best_log_R)
 
-        # Step 1: select. Each parent is the fitter of two members drawn at random: a tournament.
-        first, second = rng.integers(size, size=(2, 2, size))  # for two parents of each child
-        mothers, fathers = population[np.where(fitness[first] >= fitness[second], first, second)]
+        mothers = population[_tournaments(fitness, rng)]  # Step 1: select.
+        fathers = population[_tournaments(fitness, rng)]
         # Step 2: cross. With probability 0.8 the father gives the genes after a random cut.
         cuts = np.where(rng.random(size) < 0.8, rng.integers(1, length, size), length)
-        children = np.where(np.arange(length) < cuts[:, np.newaxis], mothers, fathers)
-        children = mutate(children, low, high, rng).clip(low, high)  # Step 3: mutate.
-        children[0] = population[fitness.argmax()]  # Step 4: the fittest member survives as it is.
-        population = children
+        offspring = np.where(np.arange(length) < cuts[:, np.newaxis], mothers, fathers)
+        offspring = mutate(offspring, low, high, rng).clip(low, high)  # Step 3: mutate.
+        offspring[0] = population[fitness.argmax()]  # Step 4: the fittest member survives as it is.
+        population = offspring

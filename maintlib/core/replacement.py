@@ -1,9 +1,9 @@
 """The cost of replacing a part at a set age, after Ayuriza, Suyono and Hermin.
 
 A part is replaced at age L for the cost c_P, or for c_F if it fails first. The time from one
-replacement to the next is a cycle. A payment at time u counts exp(-r u), where r is the discount
-rate, and V(t) is the expected total of the payments up to time t. S(x) is the probability that a
-new part survives to age x.
+replacement to the next is a cycle. A payment at time u is multiplied by exp(-r u), where r is the
+discount rate. V(t) is the expected total of the payments up to time t. S(x) is the probability that
+a new part survives to age x.
 
 The paper finds V by its Laplace transform: `transform`, and then `series`. `euler` and
 `renewal_cost` are our two checks on that.
@@ -36,9 +36,8 @@ def gamma_survival(mean_rate: float, variance_rate: float, threshold: float) -> 
 def transform(S: Function, L: float, c_P: float, c_F: float, r: float, n: int = 50) -> Function:
     """Return the function V_hat(s), the Laplace transform of V.
 
-    V_hat(s) = (c_P p + c_F f) / (s (1 - p - f)). A cycle that ends at age x counts
-    exp(-(s + r) x). p is the expected value of that from planned endings, and f from failures.
-    To find f, we cut the ages from 0 to L into n panels, and put each one's failures at its middle.
+    p is for parts that reach age L, and f for those that fail. To find f, we cut the ages from
+    0 to L into n panels (equal intervals), and assume that each failure is at its panel's middle.
     """
     edges = np.linspace(0, L, n + 1)
     middles = (edges[:-1] + edges[1:]) / 2
@@ -47,16 +46,16 @@ def transform(S: Function, L: float, c_P: float, c_F: float, r: float, n: int = 
 
     def V_hat(s: np.ndarray) -> np.ndarray:
         p = np.exp(-(s + r) * L) * alive[-1]
-        f = np.exp(-np.multiply.outer(s + r, middles)) @ failing
+        f = (np.exp(-np.multiply.outer(s + r, middles)) * failing).sum(axis=-1)  # over the panels
         return (c_P * p + c_F * f) / (s * (1 - p - f))
 
     return V_hat
 
 
 def terms(V_hat: Function, t: float, A: float, k: ArrayLike) -> np.ndarray:
-    """Return the terms numbered k of the Fourier series for V(t), which runs over all integers.
+    """Return the term for each given k. V(t) is the sum of the terms for all whole numbers k.
 
-    A large A makes the whole series more exact, but magnifies the error of stopping it early.
+    Raising the setting `A` makes that sum more exact, but magnifies the error of stopping it early.
     """
     k = np.asarray(k)
     s = (A + 1j * np.pi * k) / t
@@ -72,7 +71,7 @@ def euler(V_hat: Function, t: float, A: float, M: int) -> float:
     """Approximate V(t) by Euler summation, which needs far fewer terms for the same accuracy.
 
     The sums up to M, M + 1, ..., M + 11 swing above and below V(t). Averaging each with the next
-    cancels most of the swing. We repeat that until one number is left.
+    cancels most of the swing. We repeat that until one number is left. Eleven is the usual choice.
     """
     sums = _partial_sums(V_hat, t, A, M + 11)[M:]
     while len(sums) > 1:
@@ -92,15 +91,16 @@ def renewal_cost(
 ) -> float:
     """Approximate V(t) with no transform, by solving the renewal equation on a grid.
 
-    That equation says: pay for the first cycle, and then start afresh with less time left.
-    Time moves in steps of h = L / m, and V[j] is the expected cost with j steps left.
+    That equation says: pay for the first cycle, then start again with a new part and less time.
+    Time moves in steps of h = L / m, and t is rounded down to a whole step. V[j] is the expected
+    cost with j steps left.
     """
     h = L / m
     edges = h * np.arange(m + 1)
     alive = S(edges)
-    # q[d - 1] is the probability of failure in step d of a cycle, times the discount until then.
+    # q[d - 1] is the probability of failure in step d of a cycle, multiplied by its discount.
     q = (alive[:-1] - alive[1:]) * np.exp(-r * (edges[1:] - h / 2))
-    planned = alive[-1] * np.exp(-r * L)  # the same, for reaching age L
+    planned = alive[-1] * np.exp(-r * L)  # the discounted probability of reaching age L
 
     steps = int(t / h + 1e-9)  # the 1e-9 stops 2.9999999999 from being rounded down to 2
     V = np.zeros(steps + 1)
@@ -110,6 +110,6 @@ def renewal_cost(
         total = q[d - 1] @ (c_F + (V[j - d] + V[j - d + 1]) / 2)
         if j >= m:
             total += planned * (c_P + V[j - m])
-        # For d = 1 the sum needed V[j] itself, and used 0. So V[j] = total + q[0] V[j] / 2.
+        # V[j] is on both sides: `total` still lacks the term q[0] V[j] / 2. So solve for V[j].
         V[j] = total / (1 - q[0] / 2)
     return float(V[steps])

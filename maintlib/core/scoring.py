@@ -1,8 +1,8 @@
 """Point scores for repair jobs by goal programming, after Gupta (2013).
 
-A job has a level of each factor, such as skill or supervision. J[i, j - 1] is the score of factor
-i at level j, and a job scores the sum over its factors. We look for the table J that best meets
-four goals. The amount by which a goal is missed is called its deviation.
+A job is graded on each factor, such as skill. J[i, j - 1] is the score of factor i at level j, and
+level 0 means that the factor does not apply. So the job [2, 0, 1] scores J[0, 1] + J[2, 0].
+We look for the table J that best meets four goals. A goal's deviation is how far it is missed.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,24 +11,23 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-Jobs = Sequence[Sequence[int]]  # each job's level of each factor, or 0 where one does not apply
+Jobs = Sequence[Sequence[int]]  # each job's level of each factor
 
 
 def deviations(
     J: cp.Expression, jobs: Jobs, targets: ArrayLike, floors: ArrayLike, ceiling: float, step: float
 ) -> dict[str, cp.Expression]:
-    """Return the deviation of each goal, most important first.
-
-    No job should score more than its target. Each factor should score at least its floor at
-    level 1 and at most the ceiling at the top level, and should rise by `step` or more each level.
-    """
-    totals = [sum(J[i, level - 1] for i, level in enumerate(job) if level > 0) for job in jobs]
+    """Return the deviation of each goal, most important first."""
+    if np.shape(jobs)[1] != J.shape[0] or np.min(jobs) < 0:
+        raise ValueError("Each job needs a level, 0 or more, for every factor.")
+    job_scores = [sum(J[i, level - 1] for i, level in enumerate(job) if level > 0) for job in jobs]
     rises = J[:, 1:] - J[:, :-1]
-    return {  # cp.pos(z) is max(z, 0), so doing better than a goal earns nothing
-        "targets": cp.sum(cp.pos(cp.hstack(totals) - np.asarray(targets))),
-        "floors": cp.sum(cp.pos(np.asarray(floors) - J[:, 0])),
-        "ceiling": cp.sum(cp.pos(J[:, -1] - ceiling)),
-        "steps": cp.sum(cp.pos(step - rises)),
+    # cp.pos(z) is max(z, 0), so doing better than a goal earns nothing.
+    return {
+        "targets": cp.sum(cp.pos(cp.hstack(job_scores) - np.asarray(targets))),  # at most these
+        "floors": cp.sum(cp.pos(np.asarray(floors) - J[:, 0])),  # level 1: at least these
+        "ceiling": cp.sum(cp.pos(J[:, -1] - ceiling)),  # the top level: at most this
+        "steps": cp.sum(cp.pos(step - rises)),  # each rise: at least this
     }
 
 
@@ -37,8 +36,8 @@ def minimise_in_turn(
 ) -> list[float]:
     """Minimise each objective while keeping all the earlier ones at their minimum.
 
-    This is pre-emptive goal programming. Return the minima. The solution is left in the `value`
-    of each variable. An earlier objective may rise by the tolerance, to allow for rounding.
+    Goals in strict order of priority are called pre-emptive. Return the minima, and leave the
+    solution in the cvxpy variables, as in `J.value`. The tolerance allows for rounding errors.
     """
     held: list[cp.Constraint] = []
     minima: list[float] = []
@@ -57,10 +56,10 @@ def fit(
 ) -> tuple[np.ndarray, dict[str, float]]:
     """Return the best table of scores J, and the deviation of each goal.
 
-    Many tables may be equally good. We choose one with the smallest total, which is our own rule.
+    Many tables may be equally good. We take one with the smallest sum, a rule that is not Gupta's.
     """
     # Solvers work best on numbers near 1, so we solve in units of the largest input.
-    unit = np.max(np.hstack([targets, floors, ceiling, step]))
+    unit = np.max(np.hstack([targets, floors, ceiling, step])) or 1
     J = cp.Variable((len(jobs[0]), levels), nonneg=True)
     goals = deviations(
         J, jobs, np.divide(targets, unit), np.divide(floors, unit), ceiling / unit, step / unit
@@ -68,7 +67,8 @@ def fit(
     minimise_in_turn([*goals.values(), cp.sum(J)])
 
     def in_points(expression: cp.Expression) -> np.ndarray:
-        # Eight digits of the unit are reliable. Rounding there turns 7.9999999999 into 8.
-        return np.round(np.asarray(expression.value) * unit, 7 - int(np.log10(unit))) + 0.0
+        # Round away the solver's errors, such as 7.9999999999 for 8. Adding 0 turns -0.0 into 0.0.
+        decimals = 7 - int(np.log10(unit))  # about eight digits of the largest input
+        return np.round(np.asarray(expression.value) * unit, decimals) + 0.0
 
     return in_points(J), {name: float(in_points(goal)) for name, goal in goals.items()}

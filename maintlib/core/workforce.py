@@ -1,8 +1,11 @@
 """Fuzzy goals, simulated annealing and differential evolution, after Ighravwe and Oke (2016).
 
-Both searches see a plan as an array of numbers z, each between its bounds `low` and `high`. They
-know nothing else about it but `fitness(z)`, and **a lower fitness is better**. Each search yields
-a record of every step. The answer is the `best` of the last: ``*_, last = search(...)``.
+A staffing plan is an array of numbers z, such as head counts and hours, between the bounds `low`
+and `high`. The searches judge it only by `fitness(z)`, and **a lower fitness is better**. The book
+uses 4, minus the memberships of the four goals, plus a penalty for broken constraints.
+
+Each search yields a record of every step. After ``steps = list(simulated_annealing(...))``, the
+answer is ``steps[-1].best``.
 """
 
 from collections.abc import Callable, Iterator
@@ -37,12 +40,12 @@ class Trial(NamedTuple):
 
 
 def linear_cooling(done: float) -> float:
-    """Return u, the temperature as a share of the first, when this share of the run is done."""
+    """Return u = temperature / starting temperature. `done` is the fraction of the run so far."""
     return 1 - done
 
 
 def blend(z: Array, u: float, low: Array, high: Array, rng: Generator) -> Array:
-    """Move from z towards a random plan, by the share u of the way (the paper's equation 44)."""
+    """Move a fraction u of the way to a random plan, so steps shrink as u falls (equation 44)."""
     random_plan = low + (high - low) * rng.random(low.shape)
     return (1 - u) * z + u * random_plan
 
@@ -61,8 +64,8 @@ def simulated_annealing(
 ) -> Iterator[Trial]:
     """Keep one plan and try changes to it, accepting fewer worse ones as the temperature falls.
 
-    Each iteration lowers the temperature from its starting value, and then tries `moves` changes.
-    To alter a rule, pass your own function in place of `linear_cooling` or `blend`.
+    Each iteration sets the temperature, and then tries `moves` changes. To alter a rule, pass
+    your own `cooling` or `move`, with the same arguments as `linear_cooling` or `blend`.
     """
     rng = np.random.default_rng(seed)
     low, high = np.asarray(low), np.asarray(high)
@@ -90,11 +93,11 @@ class Generation(NamedTuple):
     """One generation of differential evolution. In the first record, nothing has been bred yet."""
 
     plans: Array  #: the population at the end of the generation, with a row for each member
-    fitness: Array  #: that of each member
+    fitness: Array  #: the fitness of each member
     best: Array  #: the best plan so far
     best_fitness: float
-    mutants: Array | None = None  #: each member's mutant
-    trials: Array | None = None  #: each member's trial
+    mutants: Array | None = None  #: the plans made by mutation, one for each member
+    trials: Array | None = None  #: the plans made by crossover, one for each member
 
 
 def rand_1(plans: Array, fitness: Array, F: float, rng: Generator) -> Array:
@@ -104,9 +107,12 @@ def rand_1(plans: Array, fitness: Array, F: float, rng: Generator) -> Array:
     ignores the members' fitness, which is passed so that a rule of your own can use it.
     """
     size = len(plans)
-    lots = rng.random((size, size))  # in row i, member i draws a lot for every member
-    np.fill_diagonal(lots, np.inf)  # but cannot pick itself
-    a, b, c = lots.argsort(axis=1)[:, :3].T  # the three with the lowest lots
+    if size < 4:
+        raise ValueError("This mutation needs a population of at least 4.")
+    draws = rng.random((size, size))  # row i gives every member a random number
+    np.fill_diagonal(draws, np.inf)  # so that member i never picks itself
+    order = draws.argsort(axis=1)
+    a, b, c = order[:, 0], order[:, 1], order[:, 2]  # each holds one partner for every member
     return plans[a] + F * (plans[b] - plans[c])
 
 
@@ -123,7 +129,7 @@ def differential_evolution(
     mutate: Callable[[Array, Array, float, Generator], Array] = rand_1,
     vectorized: bool = False,
 ) -> Iterator[Generation]:
-    """Keep a population of four plans or more, and replace each whenever its trial is fitter.
+    """Keep a population of plans. Each gets a rival, its trial, which replaces it if better.
 
     F scales the mutation, and CR is the crossover rate. To alter the mutation, pass your own
     function in place of `rand_1`. If `vectorized`, `fitness` takes a whole population at once.
@@ -140,15 +146,16 @@ def differential_evolution(
     yield Generation(plans, values, plans[values.argmin()], values.min())
 
     for _ in range(iterations):
-        mutants = np.clip(mutate(plans.copy(), values, F, rng), low, high)  # Step 1: mutate.
+        mutants = np.clip(mutate(plans.copy(), values.copy(), F, rng), low, high)  # Step 1: mutate.
 
         # Step 2: cross. A trial takes each number from the mutant with probability CR, and
         # otherwise from the member. One number, chosen at random, always comes from the mutant.
         from_mutant = rng.random(plans.shape) < CR
-        from_mutant[np.arange(population), rng.integers(length, size=population)] = True
+        columns = rng.integers(length, size=population)  # one for each row
+        from_mutant[np.arange(population), columns] = True
         trials = np.where(from_mutant, mutants, plans)
 
-        # Step 3: select. A trial replaces its member only if it is fitter.
+        # Step 3: select. A trial replaces its member only if its fitness is lower.
         trial_values = fitness_of_each(trials)
         wins = trial_values < values
         plans = np.where(wins[:, np.newaxis], trials, plans)

@@ -1,5 +1,6 @@
 """A printed result beside its recomputed value, and the verdict that follows from the two."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -126,6 +127,7 @@ class Paper:
     finding: str
     audit: Callable[[], Sequence[Claim]]
     conclude: Callable[[], str]
+    _main_results: tuple[str, ...] = ()  # the headings that the box links to
 
     @cached_property
     def claims(self) -> tuple[Claim, ...]:
@@ -158,7 +160,13 @@ class Paper:
         return " · ".join(f"{verdict}: {n}" for verdict, n in self.tally.items() if n)
 
     def _repr_markdown_(self) -> str:
-        return (
-            f"> **What reproduces.** {self.conclude()}\n>\n"
-            f"> {len(self.claims)} printed results checked. {self._tally_text().capitalize()}."
-        )
+        lines = [f"**Does it hold?** {self.conclude()}"]
+        if self._main_results:
+            links = (f"[{heading}](#{anchor(heading)})" for heading in self._main_results)
+            lines.append(f"Go straight to: {' · '.join(links)}")
+        return "\n>\n".join(f"> {line}" for line in lines)
+
+
+def anchor(heading: str) -> str:
+    """Return the name under which MyST links to a heading."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")

@@ -26,37 +26,41 @@ class Contest(NamedTuple):
 
 
 def _tabu_against_ga() -> list[str]:
-    methods: dict[str, Callable[..., redundancy.Design]] = {
-        "tabu": redundancy.tabu_search,
-        "textbook": redundancy.textbook_genetic_search,
-        "stronger": partial(redundancy.genetic_search, starts=2),
-    }
-    runs = experiments.run(methods, redundancy_paper.reconstructed_problems(), n_jobs=-1)
-    found = runs.pivot(index="problem", columns="method", values="result")
-    found = found.map(lambda design: design.reliability)
-    leads = [(found["tabu"] / found[rival] - 1).round(12) for rival in ("textbook", "stronger")]
-    return [f"wins {sum(x > 0)}, ties {sum(x == 0)} and loses {sum(x < 0)}" for x in leads]
+    every = redundancy_paper.reconstructed_problems()
+    some = {key: every[key] for number, key in enumerate(every) if number % 10 in (2, 7)}
+    rivals: list[tuple[Callable[..., redundancy.Design], dict]] = [
+        (redundancy.textbook_genetic_search, every),
+        (partial(redundancy.genetic_search, starts=2), some),
+    ]
+    outcomes = []
+    for rival, problems in rivals:
+        runs = experiments.run({"tabu": redundancy.tabu_search, "GA": rival}, problems, n_jobs=-1)
+        found = runs.pivot(index="problem", columns="method", values="result")
+        found = found.map(lambda design: design.reliability)
+        lead = (found["tabu"] / found["GA"] - 1).round(12)
+        outcomes.append(f"wins {sum(lead > 0)}, ties {sum(lead == 0)} and loses {sum(lead < 0)}")
+    return outcomes
 
 
 def _sa_against_de() -> list[str]:
-    problems = {"ours": workforce_paper.reconstructed_problem()}
-    inputs = workforce_paper.INPUTS
+    problem = workforce_paper.reconstructed_problem()
     outcomes = []
-    for moves, penalty in [(1, 10.0), (inputs["population"], 1e6)]:
-        methods = {
-            "SA": partial(workforce.simulated_annealing, moves=moves, penalty=penalty),
-            "DE": partial(workforce.differential_evolution, penalty=penalty),
-        }
-        runs = experiments.run(methods, problems, inputs["runs"], n_jobs=-1)
-        ends = pd.DataFrame([(r.fitness, r.feasible) for r in runs["result"]], runs["method"])
-        (sa, sa_feasible), (de, de_feasible) = (
-            ends.loc[name].T.to_numpy(float) for name in methods
-        )
-        outcomes.append(
-            f"median {np.median(sa):,.3f} against {np.median(de):,.3f}, "
-            f"mean {sa.mean():,.3f} against {de.mean():,.3f}, "
-            f"feasible {sa_feasible.sum():g} against {de_feasible.sum():g}"
-        )
+    for most, penalty, runs in [(1248, 1e6, 30), (1400, 1e6, 15), (1872, 1e6, 15), (1248, 10, 15)]:
+        sa = partial(workforce.simulated_annealing, moves=30, penalty=penalty)
+        de = partial(workforce.differential_evolution, penalty=penalty)
+        settings = [sa, partial(sa, temperature=0.01), de, partial(de, scale=0.3, crossover=0.9)]
+        plant = {"": problem.replace(hours=[780, most])}
+        done = experiments.run(dict(enumerate(settings)), plant, runs, n_jobs=-1)
+        fitness = np.reshape([result.fitness for result in done["result"]], (4, runs)).round(9)
+        # Every run of SA against every run of DE, for each pair of settings. A tie counts as half.
+        shares = [
+            50 * (1 + np.sign(by_de - by_sa[:, None]).mean())
+            for by_sa in fitness[:2]
+            for by_de in fitness[2:]
+        ]
+        low, high = f"{min(shares):.0f}%", f"{max(shares):.0f}%"
+        span = low if low == high else f"from {low} to {high}"
+        outcomes.append(f"SA wins {span} of the comparisons")
     return outcomes
 
 
@@ -74,22 +78,21 @@ CONTESTS = {
         "Table 5, tabu search against a GA",
         _printed_tabu(),
         {
-            "a textbook GA": "wins 72, ties 6 and loses 2",
-            "a stronger GA": "wins 6, ties 36 and loses 38",
+            "a simple GA": "wins 73, ties 6 and loses 1",
+            "a stronger GA, on 16 of the problems": "wins 1, ties 8 and loses 7",
         },
         _tabu_against_ga,
     ),
     "workforce": Contest(
-        "Table 1, the fitness of SA against DE's (lower is better)",
-        "mean {:,.0f} against {:,.0f}".format(*workforce_paper.printed_table_1()["mean"]),
+        "Table 1, SA against DE. Ours compares each run of one with each run of the other",
+        "SA is better: mean fitness {:,.0f} against {:,.0f}".format(
+            *workforce_paper.printed_table_1()["mean"]
+        ),
         {
-            "one move at each temperature, and a penalty of 10": (
-                "median 3.580 against 1.234, mean 3.736 against 1.242, feasible 0 against 11"
-            ),
-            "equal evaluations, and a penalty of a million": (
-                "median 1.109 against 1.270, mean 8,002.142 against 1,301.240, "
-                "feasible 20 against 25"
-            ),
+            "hours up to 1,248": "SA wins from 34% to 66% of the comparisons",
+            "hours up to 1,400": "SA wins from 16% to 80% of the comparisons",
+            "hours up to 1,872": "SA wins 0% of the comparisons",
+            "a small penalty": "SA wins from 14% to 70% of the comparisons",
         },
         _sa_against_de,
     ),

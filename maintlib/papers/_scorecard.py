@@ -5,7 +5,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
-from maintlib.papers._claims import INFERRED, KINDS, Claim, Paper
+from maintlib.papers._claims import INFERRED, KINDS, Claim, Paper, anchor
 from maintlib.papers._contests import CONTESTS, Contest
 
 
@@ -42,11 +42,6 @@ def _outcomes(contest: Contest, rerun: bool = False) -> list[list[str]]:
     ours = zip(contest.recorded, contest.run() if rerun else contest.recorded.values(), strict=True)
     rows = [[f"Reconstructed on assumed inputs, with {setting}", found] for setting, found in ours]
     return [["Printed", contest.printed], *rows]
-
-
-def anchor(heading: str) -> str:
-    """Return the name under which MyST links to a heading."""
-    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
 
 
 def as_markdown(papers: Sequence[Paper]) -> str:

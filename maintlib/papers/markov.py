@@ -16,6 +16,8 @@ INPUTS: dict[str, Any] = {
     "start": "good",
     "days": 22,
 }
+_LONG_RUN_SECTION = "The matrix after 22 days"
+_RELIABILITY_SECTION = "Table 2: the reliability"
 LOG_DAYS = (date(2015, 5, 31) - date(2014, 3, 3)).days + 1
 
 _POWERS = {
@@ -49,7 +51,7 @@ def _chain() -> MarkovChain:
 
 
 def _matrix_claims(chain: MarkovChain) -> Iterator[Claim]:
-    sections = {1: "Table 1 and the transition matrix", 22: "The long run"}
+    sections = {1: "Table 1: the counts", 22: _LONG_RUN_SECTION}
     for n, printed in _POWERS.items():
         exact = chain.power(n).to_numpy()
         rounded = np.linalg.matrix_power(printed_power(1), n)
@@ -74,7 +76,7 @@ def _long_run_claims(chain: MarkovChain) -> Iterator[Claim]:
         yield Claim("Classification", what, "yes", "yes" if holds else "no", section)
     yield Claim("Classification", "period", "1", chain.period, section)
 
-    section = "The long run"
+    section = _LONG_RUN_SECTION
     shares = chain.stationary()
     times = chain.recurrence_times()
     printed_shares = _POWERS[22].split()[:3]
@@ -95,7 +97,7 @@ def _reliability_claims(chain: MarkovChain) -> Iterator[Claim]:
             f"R({n})",
             text,
             chain.reliability(n, INPUTS["up"]),
-            "Reliability" if n == 1 else "Table 2 and Figure 2",
+            _RELIABILITY_SECTION,
             "Probably a slip: neither the exact nor the rounded P gives it." if n == 6 else "",
             np.linalg.matrix_power(printed_power(1)[:2, :2], n)[0].sum(),
         )
@@ -109,7 +111,7 @@ def _audit() -> list[Claim]:
             "transitions in the stated dates",
             "453",
             LOG_DAYS - 1,
-            "What Table 1 says about the log",
+            "Table 1: the counts",
             "One transition is missing. We infer a break in the log, or one pair of days "
             "left uncounted.",
         ),
@@ -121,7 +123,7 @@ def _audit() -> list[Claim]:
             "days between services",
             "22",
             None,
-            "Where 22 comes from",
+            "The advice to service every 22 days",
             "The paper states no reliability target and no costs. Its 22 is the power at which "
             "it found the matrix's rows equal.",
         ),
@@ -132,12 +134,13 @@ def _conclude() -> str:
     chain = _chain()
     up = INPUTS["up"]
     days = INPUTS["days"]
+    good = chain.stationary()["good"]
     return (
-        "The matrices, the long-run shares and the reliability table follow from the paper's "
-        "counts, apart from last digits and one slip. The advice to service the machine every "
-        f"{days} days does not. By then it has failed with probability "
-        f"{chain.unreliability(days, up):.1%}, and since it does not age in this model, a service "
-        "that restores it to good condition prevents nothing."
+        f"The paper finds that the machine is in good condition on {good:.0%} "
+        f"of days, and has only a {chain.reliability(days, up):.1%} chance of running for {days} "
+        "days without a failure. We get the same numbers, apart from a few last digits. The paper "
+        f"then advises a service at least every {days} days, and that does not follow. In its "
+        "model, a machine that has just been serviced is no safer than one that has not."
     )
 
 
@@ -146,7 +149,8 @@ PAPER = Paper(
     "Markov reliability",
     "Andriani, Firdaniza and Irianingsih (2017)",
     "How long can a machine go between services?",
-    "The tables reproduce, but the advice to service every 22 days does not follow from them.",
+    "We get the paper's numbers. But they do not support its advice to service every 22 days.",
     _audit,
     _conclude,
+    (_LONG_RUN_SECTION, _RELIABILITY_SECTION),
 )

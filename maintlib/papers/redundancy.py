@@ -64,6 +64,8 @@ ASSUMED_FOUR_LEVELS = [
     ("1222", "122", 0.8, 8, 4),
 ]
 
+_TABLE_4_SECTION = "Table 4: parts or modules"
+_TABLE_5_SECTION = "Table 5: tabu search against the GA"
 _TABLE_2 = """
     95 0.778669   125 0.647355   149 0.438873   114 0.796362   67 0.611560
     77 0.707881    66 0.611560   112 0.727356    78 0.707881  103 0.852996
@@ -172,7 +174,7 @@ def _table_2_claims() -> Iterator[Claim]:
     penalties = printed_penalties()
     printed = _cells(_TABLE_2, 2)
     over = cost > TABLE_2_LIMIT
-    section = "The scores in Table 2"
+    section = "Table 2: one step of tabu search"
     slope, intercept = np.polyfit(penalties.index, penalties, 1)
     for row, move in enumerate(moves):
         name = f"row {row + 1} ({move})"
@@ -193,7 +195,7 @@ def _table_2_claims() -> Iterator[Claim]:
 
 def _table_4_claims() -> Iterator[Claim]:
     system = System(INPUTS["units"])
-    section = "Table 4"
+    section = _TABLE_4_SECTION
     wins = 0
     for budget, row in zip(INPUTS["budgets"], _cells(_TABLE_4, 4), strict=True):
         parts, modules = (solve(system, budget, leaves_only) for leaves_only in (True, False))
@@ -219,7 +221,7 @@ def _audit() -> list[Claim]:
     ]
     best = printed_table_5()["O"].unstack("method")
     problems = 10 * len(best)
-    section = "Table 5, reconstructed"
+    section = _TABLE_5_SECTION
     counted = "Table 5 holds two of the three depths that the text mentions; one may be left out."
     return [
         Claim(
@@ -227,11 +229,17 @@ def _audit() -> list[Claim]:
             "reliability of the whole system",
             "0.40029",
             products[0],
-            "Table 1",
+            "Table 1: a small system",
             "The printed value belongs to the three modules of Table 3.",
         ),
         *_table_2_claims(),
-        Claim("Table 3", "reliability of the whole system", "0.40029", products[1], "Table 3"),
+        Claim(
+            "Table 3",
+            "reliability of the whole system",
+            "0.40029",
+            products[1],
+            "Table 3: the test system",
+        ),
         *_table_4_claims(),
         Claim("Section 4.2", "test problems", "120", problems, section, counted),
         Claim(
@@ -255,13 +263,14 @@ def _audit() -> list[Claim]:
 
 def _conclude() -> str:
     exact = [c for c in PAPER.claims if c.where == "Table 4" and c.what.endswith("reliability")]
+    proved = sum(claim.verdict == "matches" for claim in exact)
     return (
-        f"In Table 4, {sum(c.verdict == 'matches' for c in exact)} of the {len(exact)} "
-        "reliabilities are proven optima, so duplicating whole modules does pay. The worked "
-        "example has the right moves, but its penalties fit another cost limit than it states. "
-        "The contest between tabu search and a GA cannot be recomputed, since its budgets and its "
-        "four-level system are not given. In our reconstruction, tabu search beats a textbook GA "
-        "on most problems, as the paper says. A stronger GA of our own reverses that."
+        "The paper finds that spares of whole modules buy more reliability than spare parts alone, "
+        "and that tabu search finds better designs than a genetic algorithm (GA). The first "
+        f"finding holds: we prove that {proved} of its {len(exact)} "
+        "reported reliabilities are the best possible. We cannot repeat the second exactly, "
+        "because the paper does not publish its test problems in full. On similar problems, tabu "
+        "search beats a simple GA, as the paper says, but loses to a stronger GA of our own."
     )
 
 
@@ -270,8 +279,9 @@ PAPER = Paper(
     "Redundancy allocation",
     "Jang and Kim (2014)",
     "Which spares buy the most reliability?",
-    "The printed designs are optimal. Tabu search beats a textbook GA, as the paper says, but "
-    "loses to a stronger one.",
+    "The paper's designs are the best possible. Its tabu search beats a simple genetic algorithm, "
+    "but not a stronger one.",
     _audit,
     _conclude,
+    (_TABLE_4_SECTION, _TABLE_5_SECTION),
 )

@@ -23,6 +23,8 @@ AGES = np.arange(5, 101) / 10
 PRINTED_AGE = 2.1
 #: Not in the paper. Chosen by us from the range of values that give its optimum.
 ASSUMED_A = 7
+_FIGURE_SECTION = "Figure 1: the cost at each age"
+_CHECK_SECTION = "The check: the true best age"
 
 
 def _wear() -> GammaWear:
@@ -50,7 +52,7 @@ def _audit() -> list[Claim]:
             f"minimum of the truncated series, with our choice A = {ASSUMED_A}",
             str(PRINTED_AGE),
             AGES[np.argmin(series)],
-            "Figure 1 by the paper's method",
+            _FIGURE_SECTION,
             inferred="our reading of M, and an A chosen to give this age",
         ),
         Claim(
@@ -58,7 +60,7 @@ def _audit() -> list[Claim]:
             "height of the curve",
             "a plot",
             None,
-            "Figure 1 by the paper's method",
+            _FIGURE_SECTION,
             "It depends on A, which the paper does not give. Our copy also lacks the figure.",
         ),
         Claim(
@@ -66,7 +68,7 @@ def _audit() -> list[Claim]:
             "age with the least expected cost",
             str(PRINTED_AGE),
             AGES[np.argmin(example.expected_cost(AGES))],
-            "The check",
+            _CHECK_SECTION,
             f"The series has not converged at M = {INPUTS['M']}. That this is what misled the "
             "authors is our inference.",
         ),
@@ -78,10 +80,11 @@ def _conclude() -> str:
     best = example.optimize()
     excess = example.expected_cost(PRINTED_AGE) / best.cost - 1
     return (
-        "The paper's series, cut off at its M as we read it, does have its minimum at age "
-        f"{PRINTED_AGE}, for a range of one setting that the paper omits. But the series has not "
-        f"converged. The paper's model, solved accurately, is cheapest at {best.age:.1f}, and "
-        f"replacing at {PRINTED_AGE} costs {excess:.1%} more."
+        f"The paper finds that the best age to replace the part is {PRINTED_AGE}. With its method "
+        f"we also get {PRINTED_AGE}, after choosing one setting that it does not give. But that "
+        "method adds up only part of an infinite series, and it stops too early. When we solve "
+        f"the same model accurately, the best age is {best.age:.1f}, and replacing at "
+        f"{PRINTED_AGE} costs {excess:.1%} more."
     )
 
 
@@ -90,7 +93,8 @@ PAPER = Paper(
     "Age replacement",
     "Ayuriza, Suyono and Hermin (n.d.)",
     "At what age should a wearing part be replaced?",
-    "The printed age reproduces, from a series that has not converged. The true one is later.",
+    "We get the paper's age, but only by stopping a sum too early. The true best age is later.",
     _audit,
     _conclude,
+    (_FIGURE_SECTION, _CHECK_SECTION),
 )

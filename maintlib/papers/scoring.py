@@ -39,6 +39,8 @@ PRINTED_SCORES = [
 ]
 #: Not in the paper's model: read by us from the first column of its Table 2.
 INFERRED_FLOORS = [row[0] for row in PRINTED_SCORES]
+_TABLE_2_SECTION = "Table 2: the scores"
+_TABLE_3_SECTION = "Table 3: the benchmark jobs"
 _PRINTED_WORTH = ["99", "90", "75", "54", "39"]
 _PRINTED_CREW = [("63.0", "535.5"), ("35.00", "262.50"), ("30.00", "150.00")]
 
@@ -85,7 +87,7 @@ def _table_claims(inferred: "ScoreFit") -> Iterator[Claim]:
         "Table 2 is an optimum of equations 1 to 8",
         "yes",
         "yes" if printed_misses.tolist() <= best.tolist() else "no",
-        "Table 2 is not that optimum",
+        _TABLE_2_SECTION,
         f"Table 2 misses the printed floors by {printed_misses['floors']:g} points in all, where "
         f"{best['floors']:g} is possible. We infer that other floors were used.",
     )
@@ -95,20 +97,20 @@ def _table_claims(inferred: "ScoreFit") -> Iterator[Claim]:
             f"{INPUTS['factors'][factor]}, level {level + 1}",
             str(score),
             inferred.scores.iat[factor, level],
-            "Recovering Table 2",
+            "Recovering Table 2 with other floors",
             inferred="floors that we read off Table 2 itself",
         )
     worth = _worth_by_table_2()
     targets = np.array(INPUTS["targets"])
     for job, printed in enumerate(_PRINTED_WORTH):
-        yield Claim("Table 3", f"score of job {job + 1}", printed, worth[job], "Table 3")
+        yield Claim("Table 3", f"score of job {job + 1}", printed, worth[job], _TABLE_3_SECTION)
     shortfall = targets - worth
     yield Claim(
         "Table 3",
         "shortfall, % of all targets",
         "3",
         100 * shortfall.sum() / targets.sum(),
-        "Table 3",
+        _TABLE_3_SECTION,
         f"The shortfall is {shortfall.sum():g} points, not per cent. The worst single job is "
         f"{(shortfall / targets).max():.1%} short.",
     )
@@ -129,11 +131,12 @@ def _audit() -> list[Claim]:
 
 def _conclude() -> str:
     return (
-        "The paper's table of scores is not an optimum of the model that it prints: it falls "
-        f"{deviations_of_table_2()['floors']:g} points short of the model's floors, or least "
-        "scores, though other tables meet them all. With floors that we infer from the table's own "
-        "first column, the solver returns it exactly. The benchmark scores and the crew's price "
-        "follow from the table."
+        "The paper gives a table of scores, and says that it is the best solution of its model. "
+        "It is not: the model sets a minimum score for each factor, and the table falls "
+        f"{deviations_of_table_2()['floors']:g} points short of those minimums, although they can "
+        "all be met. We get the paper's table exactly if we use other minimums, which we read from "
+        "the table itself. The paper's job scores and its example of a price follow correctly "
+        "from that table."
     )
 
 
@@ -142,7 +145,8 @@ PAPER = Paper(
     "Job scores",
     "Gupta (2013)",
     "What should a repair cost, given how hard it is?",
-    "The scores reproduce, but only under lower limits that we infer, not the printed ones.",
+    "We get the paper's scores only if we change the minimum scores that it states.",
     _audit,
     _conclude,
+    (_TABLE_2_SECTION,),
 )

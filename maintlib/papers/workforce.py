@@ -58,7 +58,8 @@ _MONTHLY_HOURS = {
     (0, 0, 0, 1): "220", (0, 0, 1, 1): "198", (0, 1, 0, 1): "197", (0, 1, 1, 1): "197",
     (1, 0, 0, 1): "196", (1, 0, 1, 1): "201", (1, 1, 0, 1): "199", (1, 1, 1, 1): "196",
 }  # fmt: skip
-_SECTION = "What Tables 2 to 5 say about themselves"
+_CONTEST_SECTION = "Table 1: SA against DE"
+_SECTION = "Checking the tables against each other"
 _SIX_MONTHS = "a period of six months, which we infer from these figures"
 
 
@@ -199,8 +200,9 @@ def _audit() -> list[Claim]:
         "the better method",
         "SA",
         None,
-        "Many runs of each method",
-        "The instance, the penalty, the starting temperature and the runs are not published.",
+        _CONTEST_SECTION,
+        "Most inputs are not published. In our reconstruction, the winner depends on what we "
+        "assume for them, so it cannot decide.",
     )
     return [
         contest,
@@ -213,13 +215,11 @@ def _audit() -> list[Claim]:
 
 def _conclude() -> str:
     return (
-        "None of the paper's optimisation results can be recomputed: most inputs are unpublished "
-        "and several equations are faulty. Its tables can be checked against each other. Most "
-        "sums agree, apart from rounding, but the plan breaks a constraint and does not give the "
-        "stated maintenance time. On a corrected model with partly assumed inputs, the winner "
-        "depends on a penalty and a temperature that are not given. With the large penalty and the "
-        "equal effort that its Table 1 hints at, simulated annealing beats differential evolution "
-        "in the typical run, which is the paper's verdict, though not on the mean."
+        "The paper finds that simulated annealing (SA) gives better staffing plans than "
+        "differential evolution (DE). We cannot repeat its calculation, because most of its inputs "
+        "are not published and several of its equations have errors. We rebuilt the model with "
+        "inputs of our own, and there either method can win, depending on what we assume. So our "
+        "reconstruction cannot decide whether the paper is right."
     )
 
 
@@ -228,7 +228,8 @@ PAPER = Paper(
     "Workforce allocation",
     "Ighravwe and Oke (2016)",
     "How many technicians, and of what kind?",
-    "The results cannot be recomputed, so we audit them and rebuild the model on assumed inputs.",
+    "Most inputs are not published. We cannot tell which of its two search methods is better.",
     _audit,
     _conclude,
+    (_CONTEST_SECTION, "The winner depends on our assumptions"),
 )

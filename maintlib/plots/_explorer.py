@@ -57,12 +57,13 @@ def explorer(
     start : sequence of float
         Where the sliders begin; the nearest values are taken.
     xlabel, ylabel, ylim, steps, marks
-        As for `curves`. The horizontal axis spans the index of the lines.
+        As for `curves`. The horizontal axis spans the index of the lines: numbers or dates.
     """
     steps = _checks.flag("steps", steps)
     grids = [np.asarray(values, dtype=float) for values in sliders.values()]
     for label, grid in zip(sliders, grids, strict=True):
-        if len(grid) < 2 or grid[1] <= grid[0] or not np.allclose(np.diff(grid), grid[1] - grid[0]):
+        rises = np.diff(grid)
+        if len(grid) < 2 or rises[0] <= 0 or not np.allclose(rises, rises[0], atol=0):
             raise ValueError(f"The slider {label!r} needs two or more evenly rising values.")
     first = [int(abs(grid - at).argmin()) for grid, at in zip(grids, start, strict=True)]
     opening = view(*(values[i] for values, i in zip(sliders.values(), first, strict=True)))
@@ -72,7 +73,8 @@ def explorer(
     views = [view(*setting) for setting in product(*sliders.values())]
     if ylim is None:
         heights = np.array([each.lines for each in views], dtype=float)
-        ylim = _vega.short(np.nanmin(heights)), _vega.short(np.nanmax(heights))
+        scale = _vega.Scale(np.nanmin(heights), np.nanmax(heights))
+        ylim = scale.short(scale.low), scale.short(scale.high)
 
     spec = _vega.chart(views, xlabel, ylabel, ylim, steps, marks or {})
     spec |= _vega.controls(list(sliders), grids, first)

@@ -17,7 +17,7 @@ def probability_plot(life: FittedLifetime, xlabel: str = "Age") -> Figure:
     """Draw the share failed against age, on axes that make any Weibull a straight line.
 
     The points assume no distribution: they are Nelson and Aalen's estimate, or Turnbull's if
-    failures were found at inspections. The band holds 90% of the resampled fits.
+    failures were found at inspections. The band holds 95% of the resampled fits.
     """
     if not isinstance(life, FittedLifetime):
         raise ValueError(f"Give a result of fit_lifetime, not a {type(life).__name__}.")
@@ -27,7 +27,7 @@ def probability_plot(life: FittedLifetime, xlabel: str = "Age") -> Figure:
     seen = seen.clip(upper=0.999)  # the paper has no place for 100%
     ages = np.geomspace(min(seen.index, default=oldest / 5) / 1.5, 1.5 * oldest, 80)
     rivals = np.array([rival.cdf(ages) for rival in life.resample(200, seed=0)])
-    low, high = _height(np.quantile(rivals, [0.05, 0.95], axis=0))
+    low, high = _height(np.quantile(rivals, [0.025, 0.975], axis=0))
     fitted = _height(life.cdf(ages))
 
     (dots,) = axes.plot(
@@ -36,7 +36,7 @@ def probability_plot(life: FittedLifetime, xlabel: str = "Age") -> Figure:
     keys: list[Key] = [
         (dots, "observed"),
         (axes.plot(ages, fitted, color=COLOURS[0])[0], f"fitted {life.distribution}"),
-        (axes.fill_between(ages, low, high, color=COLOURS[0], alpha=0.18, lw=0), "90% band"),
+        (axes.fill_between(ages, low, high, color=COLOURS[0], alpha=0.18, lw=0), "95% band"),
     ]
     for number, (mode, part) in enumerate(life.modes.items()):
         dash = DASHES[1 + number % 3]

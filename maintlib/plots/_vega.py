@@ -4,9 +4,12 @@ The data have a row for each view, and the sliders filter them down to one. A ro
 in strings, since a notebook stores a list with a line for each. Every layer unpacks its own.
 """
 
+import datetime
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import cycle, islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -45,9 +48,35 @@ class View:
     points: Mapping[str, pd.Series] = field(default_factory=dict)
 
 
-def short(value: float) -> float:
-    """Keep what a screen can show, so that pages are small and the last bit cannot matter."""
-    return float(f"{value:.4g}")
+@dataclass(frozen=True)
+class Scale:
+    """An axis, and how its values are written: as finely as a screen can show, and no finer.
+
+    That keeps pages small, and stops the last bit of a number from mattering.
+    """
+
+    low: float
+    high: float
+
+    def text(self, value: float) -> str:
+        """Write a value to about a ten-thousandth of the axis's length."""
+        size = max(abs(self.low), abs(self.high))
+        length = abs(self.high - self.low)
+        shared = int(math.log10(size / length)) if size > length > 0 else 0  # leading digits
+        return f"{value:.{4 + shared}g}"
+
+    def short(self, value: float) -> float:
+        """Round a value as `text` does."""
+        return float(self.text(value))
+
+
+def as_number(x: Any) -> float:
+    """Return a place on the horizontal axis as a number. Vega counts dates in milliseconds."""
+    if isinstance(x, datetime.date | np.datetime64):
+        return float(pd.Timestamp(x).tz_localize(None).timestamp() * 1000)
+    if not isinstance(x, Real):
+        raise ValueError(f"The horizontal axis takes numbers or dates, not {x!r}.")
+    return float(x)
 
 
 def controls(labels: list[str], grids: list[np.ndarray], first: list[int]) -> Spec:
@@ -55,9 +84,9 @@ def controls(labels: list[str], grids: list[np.ndarray], first: list[int]) -> Sp
     params = []
     number = "0"
     for i, (label, grid) in enumerate(zip(labels, grids, strict=True)):
-        low, high, step, value = np.round(
-            [grid[0], grid[-1], grid[1] - grid[0], grid[first[i]]], 10
-        ).tolist()
+        step = float(f"{(grid[-1] - grid[0]) / (len(grid) - 1):.12g}")
+        decimals = 10 - math.floor(math.log10(step))
+        low, high, value = (round(x, decimals) for x in grid[[0, -1, first[i]]].tolist())
         bind = {"input": "range", "min": low, "max": high, "step": step, "name": f"{label} "}
         params.append({"name": f"slider{i}", "value": value, "bind": bind})
         number = f"({number}) * {len(grid)} + round((slider{i} - ({low})) / {step})"
@@ -75,7 +104,10 @@ def chart(
     """Return the data and the layers of a chart."""
     lines = views[0].lines
     kinds = list(dict.fromkeys(name for view in views for name in view.points))
-    axes = _axes(lines.index, xlabel, ylabel, ylim)
+    places = [as_number(x) for x in lines.index]
+    across = Scale(min(places), max(places))
+    up = Scale(*ylim)
+    axes = _axes(lines.index, xlabel, ylabel, across, up)
     layers = [
         _lines(lines, axes, steps),
         {"mark": {"type": "point", "clip": True, "color": "black", "size": 90}, "encoding": axes},
@@ -86,46 +118,51 @@ def chart(
         layers.append(_markers(kinds, axes, colours_used=lines.shape[1]))
         legend["layout"] = {"bottom": {"direction": "vertical"}}
     for label, x in marks.items():
-        layers += _vertical_line(label, x)
+        layers += _vertical_line(label, as_number(x), axes["x"]["type"])
     return {
         "$schema": "https://vega.github.io/schema/vega-lite/v5.json",
         "width": 560,
         "height": 260,
         "background": "white",
         "config": {"axis": _AXIS | {"gridColor": "#E6E6E6"}, "legend": legend},
-        "data": {"values": [_row(number, view, kinds) for number, view in enumerate(views)]},
+        "data": {"values": [_row(n, view, kinds, across, up) for n, view in enumerate(views)]},
         "layer": layers,
     }
 
 
-def _row(number: int, view: View, kinds: list[str]) -> Spec:
-    heights = (" ".join(f"{y:.4g}" for y in line) for _, line in view.lines.items())
+def _row(number: int, view: View, kinds: list[str], across: Scale, up: Scale) -> Spec:
+    heights = (" ".join(map(up.text, line)) for _, line in view.lines.items())
     row: Spec = {"view": number, "note": view.note, "ys": "|".join(heights)}
     if view.point:
-        row["x"], row["y"] = map(short, view.point)
+        row["x"] = across.short(as_number(view.point[0]))
+        row["y"] = up.short(view.point[1])
     if kinds:
         row["dots"] = "|".join(
-            f"{x:.5g} {y:.4g} {kinds.index(kind)}"
+            f"{across.text(as_number(x))} {up.text(y)} {kinds.index(kind)}"
             for kind, dots in view.points.items()
             for x, y in dots.items()
         )
     return row
 
 
-def _axes(index: pd.Index, xlabel: str, ylabel: str, ylim: tuple[float, float]) -> Spec:
-    whole = {"tickMinStep": 1, "format": "d"} if pd.api.types.is_integer_dtype(index) else {}
-    x_scale = {"domain": [float(index.min()), float(index.max())]}
-    y_scale = {"domain": list(ylim), "nice": True}
-    number = {"type": "quantitative"}
-    return {
-        "x": {"field": "x", **number, "title": xlabel, "scale": x_scale, "axis": whole},
-        "y": {"field": "y", **number, "title": ylabel, "scale": y_scale},
-    }
+def _axes(index: pd.Index, xlabel: str, ylabel: str, across: Scale, up: Scale) -> Spec:
+    x: Spec = {"field": "x", "type": "quantitative", "scale": {"domain": [across.low, across.high]}}
+    y = {"field": "y", "type": "quantitative", "scale": {"domain": [up.low, up.high], "nice": True}}
+    # A title is also pasted into an expression for screen readers, where a user's text could break
+    # the chart or be run. As the axis's own title it is only ever text.
+    x |= {"title": "x", "axis": {"title": str(xlabel).splitlines()}}
+    y |= {"title": "y", "axis": {"title": str(ylabel).splitlines()}}
+    if pd.api.types.is_integer_dtype(index):
+        x["axis"] |= {"tickMinStep": 1, "format": "d"}
+    elif not isinstance(index[0], Real):
+        x["type"] = "temporal"
+        x["scale"]["type"] = "utc"  # or the reader's time zone would shift the dates
+    return {"x": x, "y": y}
 
 
 def _lines(lines: pd.DataFrame, axes: Spec, steps: bool) -> Spec:
     names = [str(name) for name in lines]
-    xs = " ".join(f"{x:.8g}" for x in lines.index)
+    xs = " ".join(f"{as_number(x):.14g}" for x in lines.index)
     unpack = [
         {"calculate": "split(datum.ys, '|')", "as": "text"},
         {"flatten": ["text"]},
@@ -167,10 +204,17 @@ def _markers(kinds: list[str], axes: Spec, colours_used: int) -> Spec:
     }
 
 
-def _vertical_line(label: str, x: float) -> list[Spec]:
-    place = {"x": {"datum": float(x), "type": "quantitative"}}
+def _vertical_line(label: str, x: float, kind: str) -> list[Spec]:
+    place = {"x": {"datum": x, "type": kind}}
     rule = {"type": "rule", "color": GREY, "strokeDash": [2, 2]}
-    text = {"type": "text", "text": label, "color": GREY, "y": 8, "dx": 4, "align": "left"}
+    text = {
+        "type": "text",
+        "text": str(label).splitlines(),
+        "color": GREY,
+        "y": 8,
+        "dx": 4,
+        "align": "left",
+    }
     return [{"mark": drawn, "encoding": place} for drawn in (rule, text)]
 
 

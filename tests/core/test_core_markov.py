@@ -38,7 +38,11 @@ def test_against_every_path_and_against_the_engine(seed):
 def test_what_has_no_answer_is_refused():
     with pytest.raises(ValueError, match="at least one transition"):
         core.transition_matrix([[1, 1], [0, 0]])
-    with pytest.raises(ValueError, match="not unique"):
+    with pytest.raises(ValueError, match="more than one"):
         core.stationary(np.array([[0.3, 0.7, 0], [0.1, 0.9, 0], [0, 0, 1]]))
     with pytest.raises(ValueError, match="start"):
         core.reliability(np.eye(2), [0], 1, 3)
+    with pytest.raises(ValueError, match="once"):
+        core.reliability(np.eye(2), [0, 0], 0, 3)
+    with pytest.raises(ValueError, match="0 or more"):
+        core.n_step(np.eye(2), -1)

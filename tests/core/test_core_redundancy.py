@@ -35,8 +35,10 @@ def test_a_tree_lists_each_module_before_its_contents():
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        (("1", None, 0.9, 1, 2), "name of its own"),
-        (("x", "1", None, 1, 2), "numbers"),
+        (("1", None, 0.9, 1, 2), "used twice"),
+        (("x", "1", 0.9, None, 2), "numbers"),
+        (("x", "1", 0, 1, 2), "above 0"),
+        (("x", "1", 1.01, 1, 2), "at most 1"),
         (("x", "y", 0.9, 1, 2), "parents of {'x'}"),
         (("x", "x", 0.9, 1, 2), "parents of {'x'}"),
     ],
@@ -216,6 +218,8 @@ def test_a_given_start_and_a_rule_of_ones_own():
 
     *_, last = core.tabu_search(TABLE_3, 240, starts=1, initial={"1": 1}, moves=only_add)
     assert last.design == last.best == {"1": 3}  # where no move is left
+    with pytest.raises(ValueError, match="over the budget"):
+        next(core.tabu_search(TABLE_3, 240, initial={"1": 4}))
 
 
 def test_the_papers_patience_is_the_default():
@@ -301,8 +305,8 @@ def test_tournaments_of_two_and_one_point_crossover():
     shares = np.bincount(next(steps).population[:, 1])[1:] / 8000
     assert_allclose(shares, np.array([1, 3, 5, 7, 9]) / 25, atol=0.02)
 
-    def label(system, population):  # every member gets genes of its own, and the same fitness
-        population[:] = np.arange(len(population))[:, None]
+    def label(system, population):  # members get genes that tell them apart, and the same fitness
+        population[:] = np.arange(len(population))[:, None] % 120
         return np.zeros((2, len(population)))
 
     bred = []
@@ -358,5 +362,5 @@ def test_a_tied_tournament_goes_to_the_first_drawn():
     rng = np.random.default_rng(0)
     steps = core.genetic_search(core.tree([("a", None, 1, 0, 0)]), 1, rng, mutate=lambda c, *_: c)
     parents = next(steps).population
-    first, _ = copy.deepcopy(rng).integers(100, size=(2, 2, 100))
-    assert (next(steps).population[1:, 0] == parents[first[0, 1:], 0]).all()
+    first, _ = copy.deepcopy(rng).integers(100, size=(2, 100))
+    assert (next(steps).population[1:, 0] == parents[first[1:], 0]).all()

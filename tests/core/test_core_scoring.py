@@ -59,3 +59,13 @@ def test_a_tolerance_lets_an_earlier_objective_give_up_that_much():
 def test_scores_have_eight_digits_and_no_negative_zero():
     J, missed = core.fit([[2]], [30], [0], 20, 1 / 3, levels=2)
     assert str(J.tolist()) == "[[0.0, 0.333333]]" and set(map(str, missed.values())) == {"0.0"}
+
+
+@pytest.mark.parametrize("jobs", [[[1, -1]], [[1]]])
+def test_a_job_needs_a_level_for_every_factor(jobs):
+    with pytest.raises(ValueError, match="for every factor"):
+        core.deviations(cp.Variable((2, 3)), jobs, [9], [1, 1], 5, 1)
+
+
+def test_nothing_wanted_scores_nothing():
+    assert core.fit([[1]], [0], [0], 0, 0, levels=2)[0].tolist() == [[0, 0]]

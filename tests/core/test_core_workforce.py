@@ -117,3 +117,8 @@ def test_the_lowest_three_lots_are_a_b_and_c():
 def test_the_seed_is_0_unless_given(search):
     default, zero, one = (next(search(bowl, LOW, HIGH, *s)).best_fitness for s in ([], [0], [1]))
     assert default == zero != one
+
+
+def test_de_needs_four_members():
+    with pytest.raises(ValueError, match="at least 4"):
+        list(core.differential_evolution(bowl, LOW, HIGH, population=3))

@@ -155,3 +155,33 @@ def test_bootstrap_of_a_single_failure_warns_and_is_unbounded():
     with pytest.warns(UserWarning, match="only 1 failure"):
         result = MarkovChain.from_counts([[50, 1], [1, 0]]).bootstrap(1, [0], resamples=99, seed=0)
     assert result.mttf["high"] == math.inf
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: MarkovChain.from_counts([[1, 2.5], [1, 1]]), "whole numbers"),
+        (lambda: MarkovChain.from_sequence({"a": [0, 1]}), "one column"),
+        (lambda: MarkovChain.from_sequence(7), "one column"),
+        (lambda: MarkovChain.from_sequence([0, [0, 1]]), "not a mix"),
+        (lambda: MarkovChain.from_downtime([0, 5], bands=(4, 2)), "increasing"),
+        (lambda: MarkovChain.from_downtime([0, 5], states="ab"), "make 3 states"),
+        (lambda: MarkovChain.from_downtime(pd.Series([0, 5], ["a", "b"])), "by dates"),
+        (lambda: MarkovChain.from_downtime([[0, 5]]), "one list"),
+        (lambda: MarkovChain.from_downtime(pd.DataFrame({"hours": [0]})), "needs the columns"),
+        (lambda: MarkovChain.from_downtime(pd.DataFrame({"date": [1], "hours": 0})), "dates"),
+        (lambda: MarkovChain(np.eye(2), ["a", 7]).reliability(1, up=[0]), "0"),
+        (lambda: MarkovChain([[1, 1e-305], [1, 0]]).mttf([0]), "rarer than"),
+    ],
+)
+def test_rare_mistakes_are_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_one_path_may_be_asked_for_and_results_are_copies():
+    chain = MarkovChain([[0.5, 0.5], [0.5, 0.5]])
+    assert chain.simulate(3, paths=1, seed=0).shape == (1, 4)
+    shares = chain.stationary_distributions()
+    shares.iloc[0, 0] = 9
+    assert chain.stationary().tolist() == [0.5, 0.5]

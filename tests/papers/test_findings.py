@@ -109,3 +109,17 @@ def test_workforce():
     assert round(even.goals.at["survival_hours", "value"] / 10 - 1, 3) == 0.107
     halved = plant.replace(runs_per_period=365 / 2)
     assert "system reliability" in evaluate(halved, papers.workforce.printed_plan()).violated
+
+
+def test_the_marked_costs_of_table_4_are_ties_but_for_one():
+    system = System(papers.redundancy.INPUTS["units"])
+    printed = papers.redundancy.printed_table_4()
+    unreachable = [
+        (budget, kind)
+        for kind in ("parts only", "multi-level")
+        for budget, (cost, reliability) in printed[kind].iterrows()
+        if round(solve(system, cost, kind == "parts only").reliability, 4) != reliability
+    ]
+    assert unreachable == [(260, "multi-level")]
+    equal = printed["parts only", "reliability"] == printed["multi-level", "reliability"]
+    assert printed.index[equal].tolist() == [190]

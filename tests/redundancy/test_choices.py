@@ -391,3 +391,12 @@ def test_the_optimum_stands_if_highs_cannot_settle_its_ties(monkeypatch):
     monkeypatch.setattr(binary, "_least", first_only)
     found = options.design(binary.optimum(options, 0, options.limits))
     assert calls[-1] == 2 and round(found.reliability, 4) == 0.8959
+
+
+def test_highs_settles_a_tie_in_cost_by_reliability():
+    makes = [
+        {"unit": "a", "type": r, "reliability": r, "price": 2, "weight": r} for r in (0.8, 0.9)
+    ]
+    options = Options(System(makes), {"cost": 9, "weight": 9}, leaves_only=False)
+    chosen = binary.optimum(options, 1, np.array([1, *options.limits[1:]]))
+    assert options.design(chosen).copies == {("a", 0.9): 1}

@@ -43,3 +43,10 @@ def test_the_lifetime_is_consistent(wear):
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_ends_of_the_lifetime_and_a_missing_time():
+    wear = GammaWear(5, 3, 15)
+    assert wear.ppf([0, 1]).tolist() == [0, np.inf]
+    with pytest.raises(ValueError, match="not nan"):
+        wear.sf([1, np.nan])

@@ -146,3 +146,45 @@ def test_a_stalled_correction_starts_afresh_and_an_endless_one_is_refused(monkey
 )
 def test_rounding_errors_are_removed_and_coins_are_kept(value, error, rounded):
     assert round_off(np.array(value), np.array(error)) == rounded
+
+
+def test_the_caps_admit_the_optimum_and_nothing_worse():
+    model = IntegerModel(region((1, 1, 1), 4))
+    cost = np.array([-1.0, -1e9, 0])
+    assert model.minimise(cost) == -3e9 - 1
+    model.keep_optimal()
+    caps = model._highs.getLp().row_upper_[1:]
+    assert caps == pytest.approx([-3 - 1e-9, -1], abs=1e-4) and caps[1] > -1
+    boxes = staged(model)
+    assert model.minimise(np.array([1.0, 1, 0])) == 4
+    assert len(boxes) == 1  # HiGHS proposed nothing that the caps should have ruled out
+
+
+@pytest.mark.parametrize(
+    ("cost", "given"), [([4, 8], [4, 8]), ([1e-3, 1], [1, 1e3]), ([1, 1e15], [1e-3, 1e12])]
+)
+def test_highs_sees_costs_of_at_least_1_unless_the_largest_would_pass_1e12(cost, given):
+    model = IntegerModel(region())
+    model._propose(np.array([*cost, 0.0]), (model.region.low, model.region.high))
+    assert model._highs.getLp().col_cost_[:2] == pytest.approx(given)
+    for gap in ("mip_rel_gap", "mip_abs_gap"):
+        assert model._highs.getOptionValue(gap)[1] == 0
+
+
+def test_the_margin_is_rounding_plus_a_share_of_the_least_cost():
+    model, nothing = IntegerModel(region()), np.zeros(3)
+    assert model._margin(np.array([0.01, 5, 0]), nothing) == pytest.approx(1e-9, abs=0)
+    assert model._margin(np.array([9, 5, 0]), nothing) == pytest.approx(1e-7, abs=0)
+    assert 1e-3 < model._margin(np.array([0, 0, 1]), np.array([0, 0, 1e12])) < 1e-2
+
+
+def test_an_infeasible_box_is_not_taken_for_an_unbounded_one():
+    model = IntegerModel(region())
+    assert model._propose(GAIN, (np.array([3.0, 3, 0]), model.region.high))[0] == math.inf
+
+
+def test_a_step_may_reach_a_bound_whatever_the_scale():
+    for scale in (1e-3, 1e3):
+        model = LinearModel(region(limit=99, whole=[False] * 3))
+        model._step(GAIN, np.array([99.0]), np.zeros(1), scale)
+        assert model.point == pytest.approx([3, 3, 84])

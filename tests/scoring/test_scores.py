@@ -137,3 +137,7 @@ SCORES = pd.DataFrame([[1, 2], [3, 4]], ["skill", "tools"])
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_one_tiny_target_among_ordinary_ones_is_accepted():
+    assert fit_scores([[1], [2]], [1e-6, 9], levels=2).deviations.sum() == 0

@@ -262,3 +262,24 @@ def test_the_papers_methods_agree_with_an_independent_run(method, evaluations, t
     )
     assert first.history.is_monotonic_decreasing
     assert method(PROBLEM, 0).fitness == first.fitness
+
+
+def test_the_summary_by_hand():
+    summary = evaluate(PROBLEM, Plan(3, 1, 600, 1200)).summary()
+    assert summary["hours a month each"].tolist() == [(3 * 600 + 1200) / 4 / 6] * 4
+    assert summary.iloc[0][["preventive workers", "breakdown workers"]].tolist() == [24, 8]
+    assert summary["wages"].iloc[0] == 2 * 4 * PROBLEM["cost"].sum()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: PROBLEM.replace(max_preventive=5.5), "whole"),
+        (lambda: workforce.simulated_annealing(PROBLEM, temperature=0), "above 0"),
+        (lambda: workforce.differential_evolution(PROBLEM, scale=0), "above 0"),
+        (lambda: workforce.differential_evolution(PROBLEM, crossover=1.1), "at most 1"),
+    ],
+)
+def test_settings_out_of_range_are_refused(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
