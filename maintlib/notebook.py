@@ -193,7 +193,7 @@ def state_inputs(
             "what is said of the paper's case, still use the paper's inputs."
         )
     else:
-        say("*In this run, each parameter that the paper gives has the paper's value.*")
+        say("*No input from the paper has been changed.*")
 
 
 def _decimals(values: Any, count: int) -> int:

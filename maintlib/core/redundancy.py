@@ -279,7 +279,7 @@ def _one_start(
     subsystems = _subsystems(system)
     n = len(subsystems)
     subsystem_of = {name: names for names in subsystems for name in names}
-    everything = list(system)  # which a unit above all the subsystems spans
+    everything = list(system)  # a move on the whole system changes every subsystem
 
     def state(design: Design, move: Move) -> Design:
         """Return the part of the design that lies in the subsystem which the move changes."""

@@ -55,7 +55,8 @@ def transform(S: Function, L: float, c_P: float, c_F: float, r: float, n: int = 
 def terms(V_hat: Function, t: float, A: float, k: ArrayLike) -> np.ndarray:
     """Return the term for each given k. V(t) is the sum of the terms for all whole numbers k.
 
-    Raising the setting `A` makes that sum more exact, but magnifies the error of stopping it early.
+    A larger `A` brings the infinite sum closer to V(t). But it also makes every term larger, so
+    more is lost if we stop adding early.
     """
     k = np.asarray(k)
     s = (A + 1j * np.pi * k) / t

@@ -9,7 +9,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from maintlib import experiments, redundancy, workforce
 from maintlib.papers import redundancy as redundancy_paper

@@ -67,7 +67,7 @@ def _matrix_claims(chain: MarkovChain) -> Iterator[Claim]:
 
 
 def _long_run_claims(chain: MarkovChain) -> Iterator[Claim]:
-    section = "Classifying the states"
+    section = "Does the chain settle down?"
     for what, holds in [
         ("irreducible", chain.is_irreducible),
         ("every state recurrent", chain.classify()["recurrent"].all()),
@@ -152,5 +152,5 @@ PAPER = Paper(
     "We get the paper's numbers. But they do not support its advice to service every 22 days.",
     _audit,
     _conclude,
-    (_LONG_RUN_SECTION, _RELIABILITY_SECTION),
+    (_LONG_RUN_SECTION, _RELIABILITY_SECTION, "The advice to service every 22 days"),
 )

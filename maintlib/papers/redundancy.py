@@ -267,8 +267,9 @@ def _conclude() -> str:
     return (
         "The paper finds that spares of whole modules buy more reliability than spare parts alone, "
         "and that tabu search finds better designs than a genetic algorithm (GA). The first "
-        f"finding holds: we prove that {proved} of its {len(exact)} "
-        "reported reliabilities are the best possible. We cannot repeat the second exactly, "
+        f"finding holds. The paper reports {len(exact)} reliabilities for it, and we prove that "
+        f"{'all' if proved == len(exact) else proved} of them are the best possible. "
+        "We cannot repeat the second finding exactly, "
         "because the paper does not publish its test problems in full. On similar problems, tabu "
         "search beats a simple GA, as the paper says, but loses to a stronger GA of our own."
     )

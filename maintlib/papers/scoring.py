@@ -132,11 +132,10 @@ def _audit() -> list[Claim]:
 def _conclude() -> str:
     return (
         "The paper gives a table of scores, and says that it is the best solution of its model. "
-        "It is not: the model sets a minimum score for each factor, and the table falls "
-        f"{deviations_of_table_2()['floors']:g} points short of those minimums, although they can "
-        "all be met. We get the paper's table exactly if we use other minimums, which we read from "
-        "the table itself. The paper's job scores and its example of a price follow correctly "
-        "from that table."
+        "It is not. The model sets a minimum score for each factor, and it is possible to meet "
+        f"them all. Yet the paper's table misses them by {deviations_of_table_2()['floors']:g} "
+        "points in total. We get that table only if we change the minimums. The rest of the "
+        "paper's numbers follow correctly from its table."
     )
 
 
@@ -145,7 +144,8 @@ PAPER = Paper(
     "Job scores",
     "Gupta (2013)",
     "What should a repair cost, given how hard it is?",
-    "We get the paper's scores only if we change the minimum scores that it states.",
+    "The paper prices a repair by a table of scores. We get its table only if we change the "
+    "lower limits that it states.",
     _audit,
     _conclude,
     (_TABLE_2_SECTION,),
