@@ -212,7 +212,7 @@ def test_dearer_units_with_cheap_connections_and_a_module_dropped(tmp_path):
 
 def test_a_budget_among_the_changes(tmp_path):
     page = run("workforce_beyond", QUICK_RUNS | {"changes": {"budget": 15e6}}, tmp_path)
-    assert "of 15,000,000." in page
+    assert "the limit is 15,000,000." in page
 
 
 def test_a_users_own_file_is_not_called_simulated(tmp_path):
