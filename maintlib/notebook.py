@@ -193,7 +193,7 @@ def state_inputs(
             "what is said of the paper's case, still use the paper's inputs."
         )
     else:
-        say("*No input from the paper has been changed.*")
+        say("*This run uses the paper's data, unchanged.*")
 
 
 def _decimals(values: Any, count: int) -> int:

@@ -13,7 +13,8 @@ import pandas as pd
 from scipy import stats
 from sphinx.application import Sphinx
 
-_FOLDED = re.compile(r"(<details.*?</details>)", re.DOTALL)
+# Folded cells, and source that is quoted from the core, whose names are the core's own.
+_SKIPPED = re.compile(r'(<details.*?</details>|<div class="highlight-python .*?</pre>)', re.DOTALL)
 _NAME = re.compile(r'<span class="n">(\w+)</span>')
 _ASSIGNED = re.compile(r'(?:^|<span></span>)<span class="n">(\w+)</span> <span class="o">=<', re.M)
 _OWNER = re.compile(r'(\w*)</span><span class="o">\.</span>$')
@@ -86,6 +87,6 @@ def with_links(body: str, addresses: dict[str, str]) -> str:
 
     code = first_only(in_code)
     prose = first_only(in_prose)
-    pieces = _FOLDED.split(body)
+    pieces = _SKIPPED.split(body)
     pieces[::2] = [_PROSE.sub(prose, _NAME.sub(code, piece)) for piece in pieces[::2]]
     return "".join(pieces)

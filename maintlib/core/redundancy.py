@@ -26,10 +26,10 @@ class Unit(NamedTuple):
     """A module, or a part if it has no children."""
 
     parent: Hashable  #: the module that contains it, or None at the top
-    children: list[Hashable]
+    children: list[Hashable]  #: the units directly inside it
     r: float  #: the reliability of one copy
     c: float  #: the price of one copy
-    lam: float  #: lambda: connecting x copies costs a further lam ** x
+    lam: float  #: the paper's lambda. Connecting x copies costs a further lam ** x
     most: float = math.inf  #: the most copies allowed
 
 
@@ -237,8 +237,8 @@ class Step(NamedTuple):
 
     design: Design  #: the design after the move
     best: Design  #: the most reliable affordable design so far
-    best_log_R: float
-    move: Move | None = None
+    best_log_R: float  #: the logarithm of its reliability
+    move: Move | None = None  #: the move that was made
     tabu: Sequence[Design] = ()  #: the states that were forbidden, oldest first
     neighbours: Sequence[Move] = ()  #: all the moves that were scored
     scores: Any = ()  #: the score of each
@@ -372,9 +372,9 @@ class Generation(NamedTuple):
     """One generation of the genetic algorithm."""
 
     population: np.ndarray  #: a row of genes for each member
-    fitness: np.ndarray
+    fitness: np.ndarray  #: the fitness of each member
     best: Design | None  #: the most reliable affordable design so far, if there has been one
-    best_log_R: float
+    best_log_R: float  #: the logarithm of its reliability
 
 
 def genetic_search(

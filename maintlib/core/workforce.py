@@ -33,10 +33,10 @@ class Trial(NamedTuple):
 
     trial: Array  #: the plan that was tried
     rise: float  #: its fitness minus that of the current plan, so above 0 is worse
-    temperature: float
+    temperature: float  #: the temperature at this step
     accepted: bool  #: whether it became the current plan
     best: Array  #: the best plan so far
-    best_fitness: float
+    best_fitness: float  #: its fitness
 
 
 def linear_cooling(done: float) -> float:
@@ -95,7 +95,7 @@ class Generation(NamedTuple):
     plans: Array  #: the population at the end of the generation, with a row for each member
     fitness: Array  #: the fitness of each member
     best: Array  #: the best plan so far
-    best_fitness: float
+    best_fitness: float  #: its fitness
     mutants: Array | None = None  #: the plans made by mutation, one for each member
     trials: Array | None = None  #: the plans made by crossover, one for each member
 

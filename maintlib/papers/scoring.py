@@ -134,8 +134,8 @@ def _conclude() -> str:
         "The paper gives a table of scores, and says that it is the best solution of its model. "
         "It is not. The model sets a minimum score for each factor, and it is possible to meet "
         f"them all. Yet the paper's table misses them by {deviations_of_table_2()['floors']:g} "
-        "points in total. We get that table only if we change the minimums. The rest of the "
-        "paper's numbers follow correctly from its table."
+        "points in total. We get that table only if we change the minimums. The paper's job "
+        "scores and its example of a price do follow correctly from its table."
     )
 
 
