@@ -29,8 +29,10 @@ def lagrange_multipliers(options: Options, goal: int, limits: Floats) -> Floats 
 
     def best_design(scores: Floats) -> tuple[Floats, float]:
         """Return the column of the design with the least total score, and its objective."""
-        totals = uses_and_objective.take(options.least(scores), axis=1).sum(axis=1)
-        return np.append(totals[:-1], 1), totals[-1]
+        column = uses_and_objective.take(options.least(scores), axis=1).sum(axis=1)
+        value = column[-1]
+        column[-1] = 1  # its entry in the row that adds up the shares
+        return column, value
 
     basis = _Basis(right_side, *best_design(uses.sum(axis=0)))
     found = np.zeros(len(limits))
@@ -40,7 +42,7 @@ def lagrange_multipliers(options: Options, goal: int, limits: Floats) -> Floats 
             multipliers, break_even = basis.duals()
         except np.linalg.LinAlgError:
             break
-        if min(multipliers, default=0) < 0:  # that limit is better left partly unused
+        if min(multipliers.tolist(), default=0) < 0:  # that limit is better left partly unused
             slack = np.eye(len(right_side))[multipliers.argmin()]
             basis.pivot(slack, 0.0)
             continue
@@ -78,7 +80,7 @@ class _Basis:
 
     def duals(self) -> tuple[Floats, float]:
         """Return the limits' multipliers, and the score that a design must beat to enter."""
-        self.is_feasible = not self._is_artificial.any()
+        self.is_feasible = not any(self._is_artificial.tolist())
         self._inverse = np.linalg.inv(self._columns)
         objective = self._values if self.is_feasible else self._is_artificial.astype(float)
         duals = objective @ self._inverse
