@@ -111,8 +111,8 @@ def _table_claims(inferred: "ScoreFit") -> Iterator[Claim]:
         "3",
         100 * shortfall.sum() / targets.sum(),
         _TABLE_3_SECTION,
-        f"The shortfall is {shortfall.sum():g} points, not per cent. The worst single job is "
-        f"{(shortfall / targets).max():.1%} short.",
+        f"The shortfalls add up to {shortfall.sum():g} points, not per cent. The paper may instead "
+        f"mean the worst single job, which is {(shortfall / targets).max():.1%} short.",
     )
 
 
