@@ -48,7 +48,7 @@ def test_the_engine_agrees_on_random_problems(seed):
     with warnings.catch_warnings(action="ignore"):
         engine = fit_scores(*problem)
     assert_allclose(list(missed.values()), engine.deviations, atol=2e-6)
-    assert J.sum() == pytest.approx(engine.scores.sum(axis=None), abs=1e-5)
+    assert J.sum() == pytest.approx(engine.scores.to_numpy().sum(), abs=1e-5)
 
 
 def test_a_tolerance_lets_an_earlier_objective_give_up_that_much():
