@@ -364,3 +364,8 @@ def test_a_tied_tournament_goes_to_the_first_drawn():
     parents = next(steps).population
     first, _ = copy.deepcopy(rng).integers(100, size=(2, 100))
     assert (next(steps).population[1:, 0] == parents[first[1:], 0]).all()
+
+
+def test_a_unit_that_never_fails_is_used_once():
+    system = core.tree([("perfect", None, 1.0, 2, 0), ("poor", None, 0.5, 1, 0)])
+    assert core.optimum(system, 6) == {"perfect": 1, "poor": 4}
