@@ -333,6 +333,8 @@ def _one_start(
 
 # ---- A textbook genetic algorithm ----
 
+_MOST_COPIES = 5  # that a gene can hold
+
 
 def decode(system: System, genes: np.ndarray) -> Design:
     """Return the design that a row of genes stands for.
@@ -394,7 +396,7 @@ def genetic_search(
     """
     rng = np.random.default_rng(seed)
     low = np.array([0, 1] * len(system), dtype=np.int8)  # one byte for each gene is quickest
-    high = np.array([1, 5] * len(system), dtype=np.int8)
+    high = np.array([1, _MOST_COPIES] * len(system), dtype=np.int8)
     length = len(low)
     population = rng.integers(low, high + 1, (size, length)).astype(np.int8)
     best, best_log_R = None, -math.inf

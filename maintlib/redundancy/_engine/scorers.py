@@ -89,9 +89,10 @@ class PopulationScorer:
         self._parents = parents
         self._levels = levels
         self._is_part = np.array([not unit.children for unit in system.values()])
-        self._most = np.array([min(unit.most, 5) for unit in system.values()], dtype=np.int8)
-        alone = [{name: x} if x else {} for name in system for x in range(6)]
-        self._tables = Tables(*np.reshape(core._totals(system, alone), (2, len(system), 6)))
+        most = core._MOST_COPIES
+        self._most = np.array([min(unit.most, most) for unit in system.values()], dtype=np.int8)
+        alone = [{name: x} if x else {} for name in system for x in range(most + 1)]
+        self._tables = Tables(*np.reshape(core._totals(system, alone), (2, len(system), most + 1)))
 
     def __call__(self, system: core.System, population: Integers) -> tuple[Floats, Floats]:
         whole = (population[:, ::2] == 1) | self._is_part
