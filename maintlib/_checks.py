@@ -1,7 +1,9 @@
 """Argument checks shared by the solvers. Each raises a ValueError that names the value."""
 
+import inspect
 import math
 import re
+import warnings
 from collections.abc import Collection
 from numbers import Real
 from typing import Any
@@ -13,6 +15,23 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Values = float | Floats  # one number for one, and an array for an array
+MUCH = 0.1  # the share of the user's data that may not be lost, or made up, without a warning
+
+
+def warn(message: str) -> None:
+    """Give a warning that points to the user's own line, however deep in the library it arose."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "maintlib":
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, stacklevel=level)
+
+
+def some(items: Collection[object], most: int = 10) -> str:
+    """Return a list for a message, cut short if it is long."""
+    shown = ", ".join(repr(item) for item in list(items)[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
 def loosely(name: object) -> str:

@@ -35,13 +35,19 @@ _Columns: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, ArrayLike | Mappin
 
 def setup() -> None:
     """Show warnings as notes, and turn off truncation so that no change can hide from nbval."""
-    warnings.showwarning = lambda message, *_, **__: say(f"> **Warning.** {escape(message)}")
+    warnings.showwarning = _show_warning
     warnings.filterwarnings("always", category=UserWarning)  # on running a cell again, too
     for option in ("max_rows", "max_columns", "max_colwidth", "max_seq_items"):
         pd.set_option(f"display.{option}", None)
     pd.set_option("display.width", 200)
     pd.set_option("display.html.use_mathjax", False)  # a $ in a user's label stays a $
     np.set_printoptions(threshold=sys.maxsize, precision=6, suppress=True, legacy="1.25")
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    """Quote a warning. A loader's may have several points, which stay a list."""
+    points = map(escape, str(message).split("\n- "))
+    say("> **Warning.** " + "\n> - ".join(points))
 
 
 def say(text: str) -> None:

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from operator import length_hint
-from typing import Self
+from typing import Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,14 @@ from numpy.typing import ArrayLike
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
 from maintlib.core.markov import transition_matrix
-from maintlib.markov import _counting, _graph, _states, _uncertainty
+from maintlib.markov import _counting, _graph, _states, _uncertainty, _visits
 from maintlib.markov._counting import Log
 from maintlib.markov._engine import elimination
 from maintlib.markov._engine.survival import Survival
+from maintlib.markov._files import ratings
+from maintlib.markov._files.downtime import Header
 from maintlib.markov._states import Start, Up
+from maintlib.tables._reader import ReadOptions, Source
 
 _MAX_STEP = 10**18
 _MAX_DRAWS = 20_000_000
@@ -106,7 +109,8 @@ class MarkovChain:
         ----------
         sequence : sequence, or list of sequences
             None, NaN or empty text is a gap. No transition is counted across a gap, or from one
-            sequence to the next.
+            sequence to the next. If gaps cost a tenth of the pairs there is a warning, and
+            `from_visits` is the better choice.
         states : sequence, optional
             The states, in the order wanted. By default those observed, sorted or in the order
             of their categories.
@@ -131,6 +135,7 @@ class MarkovChain:
         log : sequence, pandas.Series or pandas.DataFrame
             Hours on consecutive days; a Series indexed by date; or a table with the columns
             ``date``, ``hours`` and optionally ``machine``. NaN or a missing date is a gap.
+            If gaps cost a tenth of the pairs of days there is a warning.
         bands : sequence of float
             The hours at which each worse state begins; 0 stands for any downtime at all.
             The default gives good (none), slight (under 4 hours) and severe (4 or more).
@@ -141,8 +146,64 @@ class MarkovChain:
         """
         return cls.from_counts(*_counting.count_downtime(log, bands, states), final=final)
 
+    @classmethod
+    def from_visits(
+        cls,
+        source: Source,
+        state: str = "state",
+        time: Header = None,
+        machine: Header = None,
+        *,
+        step: float | str | None = None,
+        states: Iterable[Hashable] | None = None,
+        final: Iterable[Hashable] = (),
+        **options: Unpack[ReadOptions],
+    ) -> Self:
+        """Estimate a chain by maximum likelihood from visits any whole number of steps apart.
+
+        This assumes that the time of a visit does not depend on a change that has not been seen
+        yet. `maintlib.tables.describe` shows what was read, and how the search went.
+
+        Parameters
+        ----------
+        source : path or pandas.DataFrame
+            A row for each visit, in any order, with at most 50 different states.
+        state, time, machine : str, optional
+            The headers, as for `read_states`.
+        step : float or str, optional
+            The time that one step of the chain stands for. If the times are numbers, it is 1 by
+            default. With dates it is text, such as "1 year", "3 months" or "7D". Each time is
+            rounded to a whole number of steps since the machine's first visit.
+        states : sequence, optional
+            The states, in the order wanted. By default those observed, sorted.
+        final : list of states
+            As for `from_counts`.
+        **options
+            Passed to `maintlib.tables.read`.
+
+        Warns
+        -----
+        UserWarning
+            If the search, from different starts, finds different matrices that fit nearly as well.
+
+        Examples
+        --------
+        >>> visits = pd.DataFrame({"year": [2010, 2011, 2013, 2016], "state": [2, 2, 2, 1]})
+        >>> print(f"{MarkovChain.from_visits(visits, final=[1]).matrix.loc[2, 1]:.3f}")
+        0.206
+        """
+        table, pairs = ratings.read_pairs(source, state, time, machine, step, options)
+        waits, counts, names = _visits.count_pairs(table, pairs, states)
+        # This refuses a state that is never left, and is the answer if every wait is one step.
+        chain = cls.from_counts(counts.sum(axis=0), names, final=final)
+        if waits.max() > 1:
+            chain = cls(_visits.likeliest_matrix(table, waits, counts, names, chain._final), names)
+        return table._describing(chain)
+
     def __repr__(self) -> str:
-        return f"MarkovChain with {len(self._states)} states\n{self.matrix}"
+        notes = getattr(self, "_understood", {})
+        remarks = "".join(f"\n{key}: {notes[key]}" for key in ("step", "rounding") if key in notes)
+        return f"MarkovChain with {len(self._states)} states\n{self.matrix}{remarks}"
 
     @property
     def states(self) -> tuple[Hashable, ...]:
@@ -156,7 +217,7 @@ class MarkovChain:
 
     @property
     def counts(self) -> pd.DataFrame | None:
-        """The observed transitions, or None for a chain made from a matrix."""
+        """The observed transitions; None for a chain from a matrix, or from uneven visits."""
         return None if self._counts is None else self._table(self._counts)
 
     @property
@@ -335,7 +396,10 @@ class MarkovChain:
 
     def _observed(self) -> Integers:
         if self._counts is None:
-            raise ValueError("Uncertainty needs counts. Build the chain with from_counts.")
+            raise ValueError(
+                "Uncertainty needs counts of single steps, as from_counts takes them. For visits "
+                "at uneven times, refit from_visits to machines drawn at random with replacement."
+            )
         # A final state's row may be empty, and any count there would give the same chain.
         return self._counts + np.diag(~self._counts.any(axis=1))
 

@@ -20,11 +20,28 @@ def count_sequences(sequences: Any, states: Iterable[Hashable] | None) -> tuple[
     states = None if states is None else list(states)
     observed = list(sequences)
     runs = [sequences]
+    lengths = [len(observed)]
     if observed and all(_is_sequence(item, states) for item in observed):
         runs = observed
-        observed = [state for run in runs for state in (*run, None)]  # with a gap after each
+        listed = [list(run) for run in runs]
+        lengths = [len(run) for run in listed]
+        observed = [state for run in listed for state in run]
     for run in runs:
         _require_even_dates(run)
+    positions, names = as_positions(observed, states, getattr(runs[0], "dtype", None))
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    advice = "For visits at uneven times, MarkovChain.from_visits uses every pair."
+    counts = _count(positions, np.diff(owners) == 0, len(names), advice)
+    pairs = (np.diff(owners[positions >= 0]) == 0).sum()
+    advice += " To use only these, pass each unbroken run as a sequence of its own."
+    _warn_of_gaps(counts.sum(), pairs, "observations", advice)
+    return counts, names
+
+
+def as_positions(
+    observed: list[Any], states: Iterable[Hashable] | None, dtype: object = None
+) -> tuple[Integers, States]:
+    """Return each observation's position among the states, or -1 for a gap, and their names."""
     observed = [
         None if isinstance(state, str) and not state.strip() else state for state in observed
     ]
@@ -33,12 +50,11 @@ def count_sequences(sequences: Any, states: Iterable[Hashable] | None) -> tuple[
     except TypeError:
         raise ValueError("Pass a sequence of states or a list of sequences, not a mix.") from None
     seen = [_plain(state) for state in found]
-    names = tuple(_in_order(seen, getattr(runs[0], "dtype", None)) if states is None else states)
+    names = tuple(_in_order(seen, dtype) if states is None else states)
     check_size(len(names))
     if unknown := [state for state in seen if state not in names]:
         raise ValueError(f"The sequence holds {unknown[0]!r}, which is not in {list(names)}.")
-    positions = np.array([*map(names.index, seen), -1])[codes]  # a gap has code -1
-    return _count(positions, np.True_, len(names)), names
+    return np.array([*map(names.index, seen), -1])[codes], names  # a gap has code -1
 
 
 def count_downtime(
@@ -51,7 +67,7 @@ def count_downtime(
     names = tuple(_band_names(edges) if states is None else states)
     if len(names) != len(edges) + 1:
         raise ValueError(f"bands={bands!r} make {len(edges) + 1} states, not {list(names)}.")
-    hours, consecutive = _daily_hours(log)
+    hours, days, owners = _daily_hours(log)
     hours = hours.round(7)  # a spreadsheet's 4 hours may be 3.99999999994
     known = ~np.isnan(hours)
     if (_checks.numbers("Daily downtime", hours[known]) > 24).any():
@@ -63,7 +79,25 @@ def count_downtime(
             fewer = tuple(edges[seen[1:] - 1].tolist())
             advice = f"Pass bands={fewer}, which leaves it out" if fewer else "Choose other bands"
             raise ValueError(f"No day falls in state {name!r}. {advice}.")
-    return _count(np.where(known, band, -1), consecutive, len(names)), names
+    advice = (
+        "If the days that are not listed had no downtime, give them 0 hours, as read_downtime_log "
+        "does with missing='zero'."
+    )
+    consecutive = (np.diff(days) == 1) & (np.diff(owners) == 0)
+    counts = _count(np.where(known, band, -1), consecutive, len(names), advice)
+    if not getattr(log, "attrs", {}).get("gaps are expected"):
+        pairs = np.diff(days[known])[np.diff(owners[known]) == 0].sum()
+        advice += " If nothing is known of them, read the log with missing='gap'."
+        _warn_of_gaps(counts.sum(), pairs, "days", advice)
+    return counts, names
+
+
+def _warn_of_gaps(counted: int, pairs: int, what: str, advice: str) -> None:
+    if counted <= (1 - _checks.MUCH) * pairs:
+        _checks.warn(
+            f"Only {counted:,} of {pairs:,} pairs of successive {what} are counted, because the "
+            f"others have a gap. {advice}"
+        )
 
 
 def _is_sequence(item: object, states: list[Hashable] | None) -> bool:
@@ -100,8 +134,8 @@ def _band_names(edges: Floats) -> list[str]:
     return [first, *(f"under {edge:g} h" for edge in edges[1:]), f"{edges[-1]:g} h or more"]
 
 
-def _daily_hours(log: Any) -> tuple[Floats, Flags | np.bool_]:
-    """Return the hours in order, and whether each day directly follows the one before."""
+def _daily_hours(log: Any) -> tuple[Floats, Integers, Integers]:
+    """Return the hours in order, with the number of each one's day and of its machine."""
     if isinstance(log, pd.Series) and log.index.inferred_type in ("datetime64", "date", "period"):
         dates = log.index.to_timestamp() if isinstance(log.index, pd.PeriodIndex) else log.index
         log = pd.DataFrame({"date": dates, "hours": log.to_numpy()})
@@ -111,7 +145,7 @@ def _daily_hours(log: Any) -> tuple[Floats, Flags | np.bool_]:
         hours = list(log) if pd.api.types.is_list_like(log) else None
         if hours is None or any(map(pd.api.types.is_list_like, hours)):
             raise ValueError("Pass one list of hours, with NaN between machines, or a DataFrame.")
-        return _as_hours(pd.Series(hours)), np.True_
+        return _as_hours(pd.Series(hours)), np.arange(len(hours)), np.zeros(len(hours), int)
     if not {"date", "hours"} <= set(log.columns):
         raise ValueError(f"The log needs the columns 'date' and 'hours', not {list(log.columns)}.")
     if pd.api.types.infer_dtype(log["date"]) not in ("datetime64", "datetime", "date"):
@@ -127,9 +161,8 @@ def _daily_hours(log: Any) -> tuple[Floats, Flags | np.bool_]:
     if (step == 0).any():
         repeated = days["date"][step == 0].iloc[0]
         raise ValueError(f"{repeated:%Y-%m-%d} appears twice for one machine. Add up its rows.")
-    if "working_day" in days:
-        step = days.groupby("machine")["working_day"].diff().to_numpy()
-    return _as_hours(days["hours"]), step[1:] == 1
+    numbers = days.get("working_day", (days["date"] - days["date"].min()).dt.days)
+    return _as_hours(days["hours"]), numbers.to_numpy(), pd.factorize(days["machine"])[0]
 
 
 def _as_hours(column: pd.Series) -> Floats:
@@ -138,9 +171,11 @@ def _as_hours(column: pd.Series) -> Floats:
     return _checks.floats("Daily downtime", column.to_numpy(dtype=object, na_value=np.nan))
 
 
-def _count(positions: Integers, consecutive: Flags | np.bool_, size: int) -> Integers:
+def _count(positions: Integers, consecutive: Flags, size: int, advice: str) -> Integers:
     before, after = positions[:-1], positions[1:]
     counted = consecutive & (before >= 0) & (after >= 0)
     if not counted.any():
-        raise ValueError("There is no transition to count: no two observations are consecutive.")
+        raise ValueError(
+            f"There is no transition to count: no two observations are consecutive. {advice}"
+        )
     return np.bincount((before * size + after)[counted], minlength=size**2).reshape(size, size)

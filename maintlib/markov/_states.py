@@ -27,6 +27,8 @@ def check_size(size: int) -> None:
 def square_table(name: str, table: Any, states: Iterable[Hashable] | None) -> tuple[Floats, States]:
     """Return a square table of non-negative numbers, and the names of its states."""
     if isinstance(table, pd.DataFrame):
+        if name == "counts":
+            table = _from_crosstab(table)
         numbered = table.index.equals(pd.RangeIndex(table.shape[1]))
         if numbered and set(table.index) != set(table.columns):
             table = table.set_axis(table.columns)  # rows with no names follow the columns
@@ -49,6 +51,32 @@ def square_table(name: str, table: Any, states: Iterable[Hashable] | None) -> tu
     for state, row in zip(names, values, strict=True):
         _checks.numbers(f"Each entry in row {state!r} of {name}", row)
     return values, names
+
+
+def _from_crosstab(table: pd.DataFrame) -> pd.DataFrame:
+    """Drop the margins of a cross-tabulation, and add any row or column that it lacks."""
+    cells = _checks.floats("counts", table)
+    has_totals = (
+        min(cells.shape) > 1
+        and table.index[-1] == table.columns[-1]
+        and np.array_equal(cells[:-1].sum(axis=0), cells[-1])
+        and np.array_equal(cells[:, :-1].sum(axis=1), cells[:, -1])
+    )
+    if has_totals and _checks.loosely(table.index[-1]) in ("all", "sum", "total"):
+        table = table.iloc[:-1, :-1]
+    elif has_totals and max(cells.shape) > 2:
+        _checks.warn(
+            f"{table.index[-1]!r} is taken as a state, but its row and its column are the totals "
+            "of the others. If they are margins, pass counts.iloc[:-1, :-1]."
+        )
+    rows = list(table.index)
+    columns = list(table.columns)
+    # An axis that merely counts 0, 1, 2 and has no title says nothing about the states.
+    are_states = all(axis.name or list(axis) != list(range(len(axis))) for axis in table.axes)
+    if are_states and set(rows) & set(columns) and set(rows) != set(columns):
+        names = columns if set(rows) < set(columns) else list(dict.fromkeys(rows + columns))
+        table = table.reindex(index=names, columns=names, fill_value=0)
+    return table
 
 
 def sum_to_one(rows: Floats, labels: list[str]) -> Floats:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from maintlib.tables import _dates, _words
+from maintlib.tables._cells import as_seconds, written
 from maintlib.tables._dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Convention
-from maintlib.tables._grid import Raw, Reject, as_duration, distinct, tidy
+from maintlib.tables._grid import Raw, Reject, distinct
 
 _TIME = "datetime64[ms]"
 
@@ -50,6 +51,11 @@ def read(
     return values, order
 
 
+def readable_days(raw: Raw, settings: Settings) -> np.ndarray:
+    """Return the days in rows that were not asked for, with NaT for whatever is no date."""
+    return read({"day": ([raw], "date")}, settings, lambda *complaint: None)[0]["day"]
+
+
 def _standard(parts: list[Raw]) -> np.ndarray | None:
     """Let pandas read the standard form, and cells that are already times: 20 times faster."""
     cells = parts[0].cells
@@ -65,7 +71,7 @@ def _standard(parts: list[Raw]) -> np.ndarray | None:
 
 
 def _halves(parts: list[Raw]) -> _Halves:
-    split = np.array([_dates.split(tidy(cell)) for cell in parts[0].cells], dtype=object)
+    split = np.array([_dates.split(written(cell)) for cell in parts[0].cells], dtype=object)
     days = distinct(split[:, 0])
     clocks = distinct(split[:, 1])
     days = Raw(days.codes[parts[0].codes], days.cells)
@@ -76,11 +82,12 @@ def _halves(parts: list[Raw]) -> _Halves:
 
 
 def _clock_text(cell: object) -> str:
-    if (length := as_duration(cell)) is not None:
-        minutes, seconds = divmod(round(length.total_seconds()), 60)
+    length = 0 if written(cell) == "0" else as_seconds(cell)  # a spreadsheet's midnight may be 0
+    if length is not None:
+        minutes, seconds = divmod(round(length), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     # As a number, 8.25 could be 8:25, 8:15 or a share of a day. The brackets get it refused.
-    return tidy(cell) if isinstance(cell, str) or pd.isna(cell) else f"({cell})"
+    return written(cell) if isinstance(cell, str) or pd.isna(cell) else f"({cell})"
 
 
 def _read_days(

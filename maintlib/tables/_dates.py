@@ -14,7 +14,7 @@ _USUAL = re.compile(r"([\d./-]+) (\d\d?:[\d:]{2,})")  # tried first, as it is fa
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)[:.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
-    r"\s*(?:(?P<utc>z|utc|gmt)|(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d))?",
+    r"\s*(?:(?P<utc>z|utc|gmt)|(?P<sign>[+-])(?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?)?",
     re.IGNORECASE,
 )
 
@@ -87,7 +87,7 @@ def _date(year: str, month: str, day_of_month: str) -> datetime.datetime | None:
 
 
 def clock(text: str) -> Clock | None:
-    """Read a time of day, from 0:00 to 24:00."""
+    """Read a time of day. One past midnight may be written from 24:00 to 47:59."""
     match = _CLOCK.fullmatch(text)
     if not match:
         return None
@@ -100,8 +100,9 @@ def clock(text: str) -> Clock | None:
     if match["utc"]:
         offset = 0
     elif match["sign"]:
-        size = 3600 * int(match["zone_hour"]) + 60 * int(match["zone_minute"])
+        size = 3600 * int(match["zone_hour"]) + 60 * int(match["zone_minute"] or 0)
         offset = size if match["sign"] == "+" else -size
     second = float((match["second"] or "0").replace(",", "."))
     seconds = 3600 * hour + 60 * int(match["minute"]) + second
-    return Clock(seconds, offset) if seconds <= 86400 else None
+    # With a dot, 25.30 is more likely a slip, or a number.
+    return Clock(seconds, offset) if seconds <= 86400 or (hour < 48 and ":" in text) else None

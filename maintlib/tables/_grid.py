@@ -4,23 +4,22 @@ import csv
 import datetime
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from maintlib.tables import _excel, _text
+from maintlib.tables import _text, _workbook
+from maintlib.tables._cells import tidy
+from maintlib.tables._survey import HEADER_WITHIN, MAX_CELLS, MAX_ROWS
 
-MAX_ROWS = 3_000_000
-_HEADER_WITHIN = 100
 _Fit = Callable[[list[str]], float]  # how much of what is needed a row names, from 0 to 1
 #: Raises an error about the cell at a position in a column, given what is wrong with it.
-Reject = Callable[[str, int, str], NoReturn]
+Reject = Callable[[str, int, str], None]
 
 
 class Raw(NamedTuple):
@@ -52,37 +51,23 @@ class Grid:
     cells: pd.DataFrame
     delimiter: str | None = None
     code_page: str | None = None
-    epoch: datetime.datetime = _excel.EPOCH
+    epoch: datetime.datetime = _workbook.EPOCH
+    copies: set[tuple[int, int]] = field(default_factory=set)  # the lower cells of merged ranges
     details: list[str] = field(default_factory=list)  # how the file was opened
+    unfiltered: pd.DataFrame = field(default_factory=pd.DataFrame)  # the cells before `where`
+    filters: dict[int, np.ndarray] = field(default_factory=dict)  # the rows that each column keeps
     _raws: dict[tuple[int, int], Raw] = field(default_factory=dict)
 
     def raw(self, place: int) -> Raw:
         """Return a column of the rows that are left."""
         key = place, len(self.cells)
         if key not in self._raws:
-            self._raws[key] = distinct(self.cells[place])
+            column = self.cells[place]
+            if column.dtype == object and not self.delimiter:  # or True would pass for 1
+                is_truth = column.map(type).isin([bool, np.bool_])
+                column = column.mask(is_truth, column[is_truth].map(str))
+            self._raws[key] = distinct(column)
         return self._raws[key]
-
-
-def tidy(cell: Any) -> str:
-    """Return a cell as text, with no padding and no invisible characters."""
-    if not isinstance(cell, str):
-        whole = isinstance(cell, float) and cell.is_integer()
-        return "" if pd.isna(cell) else str(int(cell) if whole else cell)
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell).replace("\xa0", " "))
-    return cell.strip()
-
-
-def as_duration(cell: object) -> datetime.timedelta | None:
-    """Return a cell that a spreadsheet formats as h:mm. From 24:00 on it comes as a day in 1900."""
-    if cell is pd.NaT:
-        return None
-    if isinstance(cell, datetime.time):
-        return datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
-    if isinstance(cell, datetime.date) and cell.year == 1900 and cell.month < 3:
-        return pd.Timestamp(cell) - datetime.datetime(1899, 12, 31)
-    return cell if isinstance(cell, datetime.timedelta) else None
 
 
 def load(source: Any, fit: _Fit, sheet: Any, encoding: str | None, delimiter: str | None) -> Grid:
@@ -105,10 +90,10 @@ def load(source: Any, fit: _Fit, sheet: Any, encoding: str | None, delimiter: st
 
 
 def _check_size(rows: int, columns: int) -> None:
-    if rows > MAX_ROWS or rows * columns > _excel.MAX_CELLS:
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
         raise ValueError(
             f"{rows:,} rows of {columns:,} columns exceed the limit of {MAX_ROWS:,} rows or "
-            f"{_excel.MAX_CELLS:,} cells."
+            f"{MAX_CELLS:,} cells."
         )
 
 
@@ -121,7 +106,7 @@ class _Header(NamedTuple):
 def _best_header(rows: Iterable[Iterable[Any]], fit: _Fit) -> _Header:
     """Return the row that fits best or, if none fits at all, the fullest, to quote in the error."""
     headers = []
-    for number, row in enumerate(islice(rows, _HEADER_WITHIN), start=1):
+    for number, row in enumerate(islice(rows, HEADER_WITHIN), start=1):
         names = [tidy(cell) for cell in row]
         headers.append(_Header(fit(names), number, names))
     if any(header.fit for header in headers):
@@ -130,7 +115,7 @@ def _best_header(rows: Iterable[Iterable[Any]], fit: _Fit) -> _Header:
 
 
 def _from_workbook(data: bytes, fit: _Fit, sheet: Any) -> Grid:
-    sheets = _excel.read_sheets(data, sheet)
+    sheets = _workbook.read_sheets(data, sheet)
     found = {
         name: _best_header(one.cells.itertuples(index=False), fit) for name, one in sheets.items()
     }
@@ -139,34 +124,43 @@ def _from_workbook(data: bytes, fit: _Fit, sheet: Any) -> Grid:
     name = max(found, key=lambda name: found[name].fit)
     _, row, header = found[name]
     cells, merged, epoch = sheets[name]
+    _check_size(len(cells) - row, 1)
+    values = cells.to_numpy(copy=True)
+    copies = set()
     for (top, column), (bottom, _) in merged:  # a cell merged downwards holds for each of its rows
-        if top >= row and top in cells.index and column in cells:
-            cells.loc[top:bottom, column] = cells.at[top, column]
-    cells = cells.iloc[row:].rename(index=lambda position: position + 1)
-    return Grid(header, cells, epoch=epoch, details=[f"sheet {name!r}", f"header in row {row}"])
+        if row <= top < len(values) and column < values.shape[1]:
+            values[top : bottom + 1, column] = values[top, column]
+            copies |= {(at + 1, column) for at in range(top + 1, min(bottom + 1, len(values)))}
+    cells = pd.DataFrame(values, range(1, len(values) + 1), dtype=object).iloc[row:]
+    details = [f"sheet {name!r}", f"header in row {row}"]
+    return Grid(header, cells, epoch=epoch, copies=copies, details=details)
 
 
 def _from_text(text: str, fit: _Fit, delimiter: str | None) -> Grid:
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    _check_size(text.count("\n"), 1)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         delimiter = delimiter or declared[1]
     if delimiter is not None and len(delimiter) != 1:
         raise ValueError(f"delimiter must be one character, not {delimiter!r}.")
-    lines = text.split("\n")
-    top = [line + "\n" for line in lines[: 2 * _HEADER_WITHIN]]
+    top = [line + "\n" for line in text.split("\n", 2 * HEADER_WITHIN)[: 2 * HEADER_WITHIN]]
 
-    def records(mark: str) -> Iterator[list[str]]:
-        return csv.reader(top, delimiter=mark, skipinitialspace=True)
+    def records(lines: Iterable[str], mark: str) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=mark, skipinitialspace=True)
 
     try:
-        found = {mark: _best_header(records(mark), fit) for mark in delimiter or ",;\t|"}
+        found = {mark: _best_header(records(top, mark), fit) for mark in delimiter or ",;\t|"}
         mark = max(found, key=lambda mark: (found[mark].fit, len(found[mark].names)))
         score, row, header = found[mark]
         if score < 1:
             return Grid(header, pd.DataFrame())
-        width = max(len(header), 1 + max(line.count(mark) for line in lines))
-        _check_size(len(lines), width)
+        rows = text.count("\n") - text.endswith("\n") + 1 - row
+        _check_size(rows, len(header))
+        width = 1 + max(line.count(mark) for line in text.split("\n"))
+        if width > len(header) and '"' in text:  # the further delimiters may stand within quotes
+            width = max(map(len, records(io.StringIO(text), mark)))
+        width = max(width, len(header))
+        _check_size(rows, width)
         cells = pd.read_csv(
             io.StringIO(text),
             sep=mark,

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from maintlib.tables._grid import Raw, Reject, as_duration, tidy
+from maintlib.tables._cells import as_seconds, written
+from maintlib.tables._grid import Raw, Reject
 
 NO_NUMBER = math.inf  # an empty cell is NaN
 _MARKS = {".": "point", ",": "comma"}
-_MISSING = {"", "-", "–", "na", "n/a", "nan", "null", "none"}
 _CURRENCY = "$€£¥₦₹ "
 _SPACES = dict.fromkeys(map(ord, "\u202f\u2009'’"), " ") | {ord("−"): "-"}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK = re.compile(r"(\d+):([0-5]\d(?:\.\d+)?)")
 _PATTERNS = [
     re.compile(
         rf"(?P<sign>[+-]?)(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{group} ]\d{{2,3}})*[{group} ]\d{{3}})"
@@ -68,19 +68,20 @@ def read(
 
 def readings(cell: Any, kind: str) -> tuple[float, float]:
     """Return a cell's value if the decimal mark is a point, and if it is a comma."""
-    if kind == "hours" and not isinstance(cell, str) and (length := as_duration(cell)) is not None:
-        cell = length.total_seconds() / 3600
     if isinstance(cell, Real) and not isinstance(cell, bool):
         return float(cell), float(cell)
-    text = tidy(cell)
-    text = text if text.isascii() else text.translate(_FULL_WIDTH)
+    text = written(cell)
+    text = text if text.isascii() else written(text.translate(_FULL_WIDTH))
     if text.isascii() and text.isdigit():
         return float(text), float(text)
-    if text.lower() in _MISSING:
+    if not text:
         return math.nan, math.nan
-    if kind == "hours" and (clock := _CLOCK.fullmatch(text)):
-        hours = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
-        return hours, hours
+    if kind == "hours" and not text.replace(".", "").isdigit():
+        if (seconds := as_seconds(text if isinstance(cell, str) else cell)) is not None:
+            return seconds / 3600, seconds / 3600
+        if clock := _CLOCK.fullmatch(text):
+            hours = int(clock[1]) + float(clock[2]) / 60
+            return hours, hours
     shift = 0
     if kind == "fraction" and text.endswith("%"):
         text = text[:-1]

@@ -1,7 +1,6 @@
 """Read the columns that a model needs: find them, select the rows, and convert the cells."""
 
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,7 +11,8 @@ import pandas as pd
 
 from maintlib import _checks
 from maintlib._checks import loosely
-from maintlib.tables import _calendar, _columns, _grid, _numbers, _rows, _text, _unused, _values
+from maintlib.tables import _calendar, _columns, _grid, _numbers, _rows, _text, _values
+from maintlib.tables._cells import written
 from maintlib.tables._columns import Column, Layout
 from maintlib.tables._table import Table
 
@@ -30,7 +30,7 @@ class ReadOptions(TypedDict, total=False):
     language: str | None
     turned_dates: bool | None
     where: Mapping[str, object] | None
-    ignore: Iterable[str]
+    ignore: Iterable[str] | bool
 
 
 def read(
@@ -45,8 +45,8 @@ def read(
     language: str | None = None,
     turned_dates: bool | None = None,
     where: Mapping[str, object] | None = None,
-    ignore: Iterable[str] = (),
-    _uses: Callable[[Table], _unused.Uses] | None = None,
+    ignore: Iterable[str] | bool = (),
+    _uses: Callable[[Table], Sequence[str]] | None = None,
 ) -> Table:
     """Read the named columns of a table. Every loader passes its keyword options on to this.
 
@@ -73,13 +73,14 @@ def read(
         Whether a spreadsheet has swapped day and month in those dates that it could.
     where : mapping, optional
         Keep only the rows with one of these values under each header: ``{"kind": ["fault"]}``.
-    ignore : list of str
-        The headers of columns to leave out with no warning.
+    ignore : list of str, or True
+        The headers of columns to leave out with no warning. True silences the list of unused
+        columns, and nothing else.
 
     Warns
     -----
     UserWarning
-        If a column is left out that could change the answer, judging by what it holds.
+        At most once for a file, with the gravest point first and any unused columns last.
 
     Examples
     --------
@@ -98,7 +99,7 @@ def read(
     if turned_dates is not None:
         turned_dates = _checks.flag("turned_dates", turned_dates)
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
-    unwanted = set(map(loosely, [ignore] if isinstance(ignore, str) else ignore or ()))
+    unwanted = set(map(loosely, _named(ignore)))
 
     def fit(row: list[str]) -> float:
         return max(_columns.fit(layout, row) for layout in layouts)
@@ -119,11 +120,45 @@ def read(
     settings = _calendar.Settings(dayfirst, language, turned_dates, grid.epoch)
     _values.fill(table, columns, decimal, settings)
     _warn_of_code_page(table)
-    for place in spare:
-        _unused.report(table, place, columns, _uses(table) if _uses else {}, others is not None)
+    _rows.warn_of_last_total(table)
     if left_out := [grid.header[at] for at in ignored]:
         table.notes["not read"] = ", ".join(map(repr, left_out))
-    return table
+    table._unused.update({grid.header[at]: at for at in spare if _is_filled(grid.raw(at))})
+    if table._unused:
+        table.notes["not used"] = _checks.some(table._unused, most=100)
+        if ignore is not True and ignore is not np.True_:
+            _list_unused(table, columns, _uses(table) if _uses else [])
+    # A loader passes `_uses`, which lists its arguments that could take a further column. It has
+    # more to check, so it is the one to give the warning.
+    return table._describing(table) if _uses is None else table
+
+
+def _named(ignore: object) -> Iterable[object]:
+    """Return the headers that `ignore` names."""
+    if isinstance(ignore, str):
+        return [ignore]
+    if isinstance(ignore, Iterable):
+        return ignore
+    if ignore is None or isinstance(ignore, bool | np.bool_):
+        return []
+    raise ValueError(f"ignore must be True or a list of headers, not {ignore!r}.")
+
+
+def _is_filled(raw: _grid.Raw) -> bool:
+    return any(map(written, raw.cells))
+
+
+def _list_unused(table: Table, columns: Layout, uses: Sequence[str]) -> None:
+    """Name every column that has no role. What it holds cannot show whether it matters."""
+    note = f"These columns are not used: {table.notes['not used']}."
+    if free := [f"{name}=" for name in uses if name not in table.values]:
+        note += f" To use one, give its header to {' or '.join(free)}."
+    for name, column in columns.items():
+        for header in table._unused if name not in table.values else ():
+            if any(loosely(word) in loosely(header) for word in column.hints):
+                note += f" Perhaps {name}={header!r}."
+    note += " To choose rows by one, use where=. If none of them matters, pass ignore=True."
+    table._concerns[note] = -1
 
 
 def _add_others(
@@ -155,4 +190,4 @@ def _warn_of_code_page(table: Table) -> None:
         texts = table.values.select_dtypes(["object", "string"])
         words = [*table.values, *(word for name in texts for word in texts[name].dropna().unique())]
         if sample := next((word for word in words if not word.isascii()), None):
-            warnings.warn(_text.code_page_warning(table.name, page, sample), stacklevel=4)
+            table._warn("encoding", _text.code_page_warning(page, sample), gravity=0)

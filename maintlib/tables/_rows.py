@@ -1,17 +1,18 @@
 """Cut a grid down to its table: no side notes, empty rows, totals or rows that are not wanted."""
 
 import re
-import warnings
 from collections.abc import Collection, Mapping
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from maintlib._checks import Flags
+from maintlib._checks import Flags, loosely, some
 from maintlib.tables import _numbers
+from maintlib.tables._cells import tidy, written
 from maintlib.tables._columns import DATES, NUMBERS, Layout, place_of
-from maintlib.tables._grid import Grid, Raw, tidy
+from maintlib.tables._grid import Grid, Raw
 from maintlib.tables._table import Table
 
 
@@ -22,8 +23,12 @@ def select(table: Table, columns: Layout, where: Mapping[str, Any], all_named: b
     table.notes.update({"file": ", ".join([table.name, *grid.details]), "rows": ""})
     if side_notes:
         table.notes["side notes"] = f"left out, from column {side_notes[0] + 1} on"
-    keep, filters = _matching(grid, where)
+    grid.unfiltered = grid.cells
     if where:
+        grid.filters = dict(_matching(table, header, wanted) for header, wanted in where.items())
+        keep = np.logical_and.reduce(list(grid.filters.values()))
+        if not keep.any():
+            raise ValueError(f"No row fits where={dict(where)}.")
         table.notes["filtered out"] = f"{np.sum(~keep):,} row(s) that do not fit {dict(where)}"
         grid.cells = grid.cells[keep]
 
@@ -35,13 +40,13 @@ def select(table: Table, columns: Layout, where: Mapping[str, Any], all_named: b
         elif columns[name].kind in NUMBERS:
             amounts += table._raws(name)
     if dates and (totals := _totals(dates, amounts)).any():
-        rows = ", ".join(map(str, grid.cells.index[totals][:10]))
-        rows += ", …" if totals.sum() > 10 else ""
-        note = f"row(s) {rows} have no date, so they are left out as totals or notes."
-        table._warn("totals", note)
+        rows = some(grid.cells.index[totals].tolist())
+        note = f"Row(s) {rows} have no date, so they are left out as totals or notes."
+        table._warn("totals", note, gravity=0)
         grid.cells = grid.cells[~totals]
     table.notes["rows"] = f"{len(grid.cells):,}"
-    return [*side_notes, *filters]
+    table._account("rows", len(grid.unfiltered), len(grid.cells), "filtered out, or totals")
+    return [*side_notes, *grid.filters]
 
 
 def _trim(grid: Grid, used: Collection[int], all_named: bool) -> list[int]:
@@ -72,28 +77,42 @@ def _trim(grid: Grid, used: Collection[int], all_named: bool) -> list[int]:
     return notes
 
 
-def _matching(grid: Grid, where: Mapping[str, Any]) -> tuple[Flags, list[int]]:
-    """Mark the rows that hold a wanted value in each column, and return those columns too."""
-    keep = np.ones(len(grid.cells), dtype=bool)
-    places = []
-    for header, wanted in where.items():
-        if (place := place_of(header, grid.header)) is None:
-            raise ValueError(f"where names {header!r}, but the header is {grid.header[:30]}.")
-        raw = grid.raw(place)
-        held = list(map(_key, raw.cells))
-        values = wanted if pd.api.types.is_list_like(wanted) else [wanted]
-        texts = list(map(_key, values))
-        keep &= np.isin(held, texts)[raw.codes]
-        if missing := [text for text in texts if text not in held]:
-            found = [tidy(cell) for cell in raw.cells[:12]]
-            note = f"No row has {missing[0]!r} in {header!r}, which holds {found}."
-            if not keep.any():
-                raise ValueError(note)
-            warnings.warn(note, stacklevel=5)
-        places.append(place)
-    if not keep.any():
-        raise ValueError(f"No row fits where={dict(where)}.")
-    return keep, places
+def _matching(table: Table, header: str, wanted: Any) -> tuple[int, Flags]:
+    """Return the place of a column, and mark its rows that hold a wanted value."""
+    grid = table._grid
+    if (place := place_of(header, grid.header)) is None:
+        raise ValueError(f"where names {header!r}, but the header is {grid.header[:30]}.")
+    raw = grid.raw(place)
+    held = list(map(_key, raw.cells))
+    texts = list(map(_key, wanted if pd.api.types.is_list_like(wanted) else [wanted]))
+    is_wanted = np.isin(held, texts)
+    if absent := sorted(set(texts) - set(held)):
+        found = [tidy(cell) for cell in raw.cells[:12]]
+        note = f"No row has {absent[0]!r} in {header!r}, which holds {found}."
+        if not is_wanted.any():
+            raise ValueError(note)
+        table._warn(f"not in {header!r}", note)
+    others = dict.fromkeys(np.array(held)[~is_wanted][:1000].tolist())
+    slips = [other for other in others if any(_is_slip(other, text) for text in texts[:20])]
+    rows = np.isin(held, slips)[raw.codes]
+    if slips and place not in table._places.get("machine", []):  # machines are named alike
+        table._warn(
+            f"nearly in {header!r}",
+            f"{rows.sum():,} row(s), from row {grid.cells.index[rows][0]}, are left out because "
+            f"they have {some(slips)} in {header!r}. If that means the same, pass "
+            f"where={ {header: texts + slips} }.",
+            gravity=rows.mean(),
+        )
+    return place, is_wanted[raw.codes]
+
+
+def _is_slip(text: str, meant: str) -> bool:
+    """Tell whether two labels differ only by punctuation or a letter. "Line A" is not "Line B"."""
+    if re.findall(r"\d+|\b\w\b", text) != re.findall(r"\d+|\b\w\b", meant) or not loosely(meant):
+        return False
+    text, meant = loosely(text), loosely(meant)
+    shared = sum(block.size for block in SequenceMatcher(None, text, meant).get_matching_blocks())
+    return text == meant or (shared >= 4 and shared + 1 == max(len(text), len(meant)))
 
 
 def _key(cell: object) -> str:
@@ -109,17 +128,21 @@ def _totals(dates: list[Raw], amounts: list[Raw]) -> Flags:
     undated = np.logical_and.reduce([_has_no_digit(raw) for raw in dates])
     if not undated.any():
         return undated
-    labelled = np.logical_or.reduce([(raw.cells != "")[raw.codes] for raw in dates])
+    labelled = np.logical_or.reduce([raw.each(written) != "" for raw in dates])
     for raw in amounts:
         readings = np.array([_numbers.readings(cell, "hours") for cell in raw.cells])[raw.codes]
         known = np.isfinite(readings)
-        dated_amounts = np.where(known & ~undated[:, None], readings, 0)
-        total_before = np.vstack([[0, 0], dated_amounts.cumsum(axis=0)])
-        for row in np.flatnonzero(undated & known.any(axis=1))[:10_000]:
-            # With no word such as "Total", it must sum two rows or more: one might just recur.
-            starts = row if labelled[row] else max(row - 1, 0)
-            sums = total_before[row] - total_before[:starts]
-            undated[row] = np.isclose(sums, readings[row], rtol=1e-3, atol=0).any()
+        rows = np.flatnonzero(undated & known.any(axis=1))
+        # With no word such as "Total", it must sum two rows or more: one might just recur.
+        latest_start = np.where(labelled[rows], rows - 1, rows - 2)
+        adds_up = np.zeros(len(rows), dtype=bool)
+        for amounts in np.where(known, readings, np.nan).T:  # with either decimal mark
+            before = np.append(0, np.where(undated, 0, np.nan_to_num(amounts)).cumsum())
+            # The rows that it adds would start where the running sum was less by its amount.
+            start = np.searchsorted(before, before[rows] - 1.001 * amounts[rows]).clip(max=rows)
+            fits = before[rows] - before[start] >= 0.999 * amounts[rows]
+            adds_up |= fits & (start <= latest_start)
+        undated[rows] = adds_up
     return undated & ~undated.all()
 
 
@@ -127,3 +150,14 @@ def _has_no_digit(raw: Raw) -> Flags:
     lacks = ~np.strings.isdigit(raw.cells.astype("U1"))  # a quick test: most dates begin with one
     lacks[lacks] = [not re.search(r"\d", tidy(cell)) for cell in raw.cells[lacks]]
     return lacks[raw.codes]
+
+
+def warn_of_last_total(table: Table) -> None:
+    """Speak up if the last row adds up all the others, whatever it is called."""
+    amounts = table.values.select_dtypes("float").dropna(axis=1)
+    has_dates = len(table.values.select_dtypes("datetime").columns)
+    if len(amounts) > 4 and len(amounts.columns) and not has_dates:
+        last = amounts.iloc[-1]
+        if (last > 0).all() and np.allclose(amounts.iloc[:-1].sum(), last, rtol=1e-9, atol=0):
+            note = f"Row {last.name} is the sum of all the others. If it is a total, remove it."
+            table._warn("totals", note, gravity=0.5)

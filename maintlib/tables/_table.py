@@ -1,6 +1,5 @@
 """What was read from a file: its values, where each came from, and what was understood."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import NoReturn, TypeVar
 
@@ -8,7 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from maintlib.tables._grid import Grid, Raw, tidy
+from maintlib import _checks
+from maintlib._checks import Flags
+from maintlib.tables._cells import tidy
+from maintlib.tables._grid import Grid, Raw
 
 _Result = TypeVar("_Result")
 
@@ -32,6 +34,8 @@ class Table:
     _grid: Grid = field(repr=False)
     _places: dict[str, list[int]] = field(repr=False)
     notes: dict[str, str] = field(default_factory=dict, repr=False)
+    _concerns: dict[str, float] = field(default_factory=dict, repr=False)  # with their gravity
+    _unused: dict[str, int] = field(default_factory=dict, repr=False)  # headers, and their places
 
     def require(self, column: str, valid: ArrayLike, otherwise: str) -> None:
         """Raise an error about the first cell that is not `valid`, which `otherwise` describes."""
@@ -42,8 +46,16 @@ class Table:
         """Return the cells behind a column: those of one of the file's columns, or of several."""
         return [self._grid.raw(place) for place in self._places[column]]
 
+    def _is_copy(self, column: str) -> Flags:
+        """Mark the rows that have their value from a merged cell which begins higher up."""
+        place = self._places[column][-1]
+        return self.values.index.isin([row for row, at in self._grid.copies if at == place])
+
+    def _headers(self, column: str) -> list[str]:
+        return [self._grid.header[place] for place in self._places.get(column, [])]
+
     def _header(self, column: str) -> str:
-        return " + ".join(repr(self._grid.header[place]) for place in self._places[column])
+        return " + ".join(map(repr, self._headers(column)))
 
     def _cell(self, column: str, position: int) -> str:
         cells = self._grid.cells
@@ -54,15 +66,27 @@ class Table:
     def _reject(self, column: str, position: int, why: str) -> NoReturn:
         raise ValueError(f"{self.name}, {self._cell(column, position)} {why}.")
 
-    def _warn(self, topic: str, note: str) -> None:
+    def _account(self, what: str, came_in: float, goes_on: float, why: str = "") -> None:
+        """Record how much of something the file holds, and how much of it is passed on."""
+        amounts = [f"{round(amount, 2):,.12g}" for amount in (came_in, goes_on)]
+        reason = f": {why}" if why and amounts[0] != amounts[1] else ""
+        self.notes[f"{what} in and out"] = f"{amounts[0]} in, {amounts[1]} out{reason}"
+
+    def _warn(self, topic: str, note: str, gravity: float = _checks.MUCH) -> None:
+        """Add a point to the file's one warning. Its gravity is the share of the data at stake."""
         self.notes[topic] = note
-        warnings.warn(f"{self.name}: {note}", stacklevel=4)
+        self._concerns[note] = gravity
 
     def _describing(self, result: _Result) -> _Result:
-        """Attach the notes to what a loader returns."""
+        """Give the file's one warning, if any, and attach the notes to what a loader returns."""
+        points = sorted(self._concerns, key=lambda note: -self._concerns[note])
+        if len(points) == 1:
+            _checks.warn(f"{self.name}: {points[0]}")
+        elif points:
+            _checks.warn("\n- ".join([f"{self.name}:", *points]))
         if isinstance(result, pd.DataFrame):
             result.attrs["understood"] = self.notes
-        else:
+        elif result is not self:
             object.__setattr__(result, "_understood", self.notes)
         return result
 
@@ -70,11 +94,15 @@ class Table:
 def describe(loaded: object) -> pd.Series:
     """Return what was understood of the file behind any loader's result.
 
+    The lines that end in "in and out" are its account: how many rows, hours, machines, days or
+    pairs of observations the file holds, and how many the loader passed on.
+
     Examples
     --------
     >>> from maintlib import examples, markov
-    >>> describe(markov.read_downtime_log(examples.path("faults.csv")))["machine"]
-    "the column 'machine', with 3 different value(s)"
+    >>> understood = describe(markov.read_downtime_log(examples.path("faults.csv")))
+    >>> understood["machine"], understood["machines in and out"]
+    ("the column 'machine', with 3 different value(s)", '3 in, 3 out')
     """
     if isinstance(loaded, Table):
         notes = loaded.notes
@@ -84,4 +112,5 @@ def describe(loaded: object) -> pd.Series:
         notes = getattr(loaded, "_understood", {})
     if not notes:
         raise ValueError("Give the result of a loader, such as read_downtime_log, as it came.")
-    return pd.Series(notes, name="understood as")
+    topics = sorted(notes, key=lambda topic: topic.endswith(" in and out"))
+    return pd.Series(notes, topics, name="understood as")

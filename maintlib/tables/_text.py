@@ -2,11 +2,12 @@
 
 import codecs
 import re
-import warnings
 from os import PathLike
 from pathlib import Path
 
 import charset_normalizer
+
+from maintlib import _checks
 
 MAX_BYTES = 200_000_000
 _MARKS = {
@@ -19,7 +20,9 @@ _MARKS = {
 # What Windows saves as "ANSI", for text that does not look Western European. Ties go to the first.
 _CODE_PAGES = "cp1250 cp1251 cp1254 cp1253 cp932 gb18030 cp949 cp950 cp1255 cp1256 cp1257 cp1252"
 # A few names are too little for the detector, but accents that come singly are a sure enough sign.
-_WESTERN = re.compile(r"(?:[\0-\x7f]|[À-ÿšžœ€’‘“”–—°µ£§²·«»…\xa0]{1,3}+(?![^\0-\x7f]))*+")
+_WESTERN = re.compile(r"(?:[\0-\x7f]|[À-ÿšžœ€’‘“”–—°µ£§²·«»…±®©™\xa0]{1,3}+(?![^\0-\x7f]))*+")
+# These bytes are letters in Central Europe, but not where they end a unit or a number, as in m³.
+_RAISED = re.compile(r"(?:(?<=[\dm ])|(?<=ft|in))[³¼½¾](?![^\W\d])")
 
 
 def read_bytes(path: str | PathLike[str], limit: int = MAX_BYTES) -> bytes:
@@ -59,7 +62,7 @@ def _detect(data: bytes) -> str | None:
         )
     # Lines of plain ASCII are no evidence, and would drown out the few that are.
     evidence = b"\n".join(dict.fromkeys(line for line in data.splitlines() if not line.isascii()))
-    if _WESTERN.fullmatch(evidence[:100_000].decode("cp1252", "replace")):
+    if _WESTERN.fullmatch(_RAISED.sub("", evidence[:100_000].decode("cp1252", "replace"))):
         return "cp1252" if "\ufffd" not in data.decode("cp1252", "replace") else None
     matches = charset_normalizer.from_bytes(
         evidence[:100_000].rpartition(b"\n")[0] if len(evidence) > 100_000 else evidence,
@@ -86,9 +89,9 @@ def _symbols(text: str) -> float:
     return sum(not character.isalpha() for character in foreign) / max(len(foreign), 1)
 
 
-def code_page_warning(name: str, page: str, sample: str) -> str:
+def code_page_warning(page: str, sample: str) -> str:
     """Say which code page was taken, since several can fit the same bytes."""
-    return f"{name} is not UTF-8. Read as {page}, it says {sample!r}. If not, set encoding=."
+    return f"It is not UTF-8. Read as {page}, it says {sample!r}. If not, set encoding=."
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
@@ -99,5 +102,5 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     text, detected = decode(read_bytes(path, 10_000_000), encoding)
     if detected:
         sample = next(line for line in text.splitlines() if not line.isascii())
-        warnings.warn(code_page_warning(Path(path).name, detected, sample), stacklevel=3)
+        _checks.warn(f"{Path(path).name}: {code_page_warning(detected, sample)}")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from maintlib.tables import _calendar, _dates, _numbers
+from maintlib.tables._cells import as_seconds, tidy, written
 from maintlib.tables._columns import DATES, NUMBERS, Layout
-from maintlib.tables._grid import Raw, tidy
+from maintlib.tables._grid import Raw
 from maintlib.tables._table import Table
 
 FLAGS = "yes, no, true, false, 1 or 0"
 ENDINGS = f"failed, censored, suspended, running, {FLAGS}"
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum):?", re.IGNORECASE)
+_REMOVE_TOTALS = "looks like a row of totals. Remove it, or rename it if it is data"
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|ERROR .*)")
 
 
@@ -48,7 +50,7 @@ def fill(table: Table, columns: Layout, decimal: str | None, settings: _calendar
         elif kinds[name] in ("flag", "failed"):
             values[name] = _flags(table, name, kinds[name])
         elif len(raws[name]) == 2:  # a day whose time of day is missing is no time
-            values[name][raws[name][1].each(tidy) == ""] = np.datetime64("NaT", "ms")
+            values[name][raws[name][1].each(written) == ""] = np.datetime64("NaT", "ms")
         table.require(name, columns[name].blanks | pd.notna(values[name]), "has no value")
         table.values[name] = values[name]
         table.notes[name] = f"the column {table._header(name)}, {_span(table.values[name])}"
@@ -76,7 +78,7 @@ def _flags(table: Table, name: str, kind: str) -> np.ndarray:
     read, words = (has_failed, ENDINGS) if kind == "failed" else (flag, FLAGS)
     (raw,) = table._raws(name)
     values = raw.each(lambda cell: read(tidy(cell))).astype(float)
-    table.require(name, ~np.isnan(values) | (raw.each(tidy) == ""), f"is not one of {words}")
+    table.require(name, ~np.isnan(values) | (raw.each(written) == ""), f"is not one of {words}")
     return values
 
 
@@ -91,16 +93,19 @@ def _texts(table: Table, name: str, blanks: bool) -> np.ndarray:
     if len(parts) > 1:
         texts[:] = [" / ".join(filter(None, row)) or None for row in zip(*parts, strict=True)]
     if not blanks and _TOTAL.fullmatch(texts[-1] or ""):
-        table._reject(name, -1, "looks like a row of totals. Remove it, or rename it if it is data")
+        table._reject(name, -1, _REMOVE_TOTALS)
+    if not blanks and (totals := [t for t in pd.unique(texts) if _TOTAL.fullmatch(t or "")]):
+        cell = table._cell(name, int(np.argmax(texts == totals[0])))
+        table._warn("totals", f"{cell} {_REMOVE_TOTALS}.", gravity=0.5)
     return texts
 
 
 def _time_or_number(raw: Raw) -> tuple[str, Raw]:
     """Tell whether a column holds times or plain numbers. A month stands for its first day."""
     sample = raw.cells[:1000]
-    texts = [text for text in map(tidy, sample) if text]
+    texts = [text for text in map(written, sample) if text]
     if all(re.fullmatch(r"\d{4}-\d\d", text) for text in texts):
-        days = [f"{month}-01" if month else "" for month in map(tidy, raw.cells)]
+        days = [f"{month}-01" if month else "" for month in map(written, raw.cells)]
         return "time", Raw(raw.codes, np.array(days, object))
     if all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d", text) for text in texts):  # 20250331
         return "time", raw
@@ -109,11 +114,13 @@ def _time_or_number(raw: Raw) -> tuple[str, Raw]:
 
 
 def _require_days(table: Table, name: str, raw: Raw) -> None:
-    first = next((text for text in map(tidy, raw.cells) if text), "")
-    if _dates.clock(first) and (":" in first or first.count(".") == 1):
+    first = next((cell for cell in raw.cells if written(cell)), "")
+    text = written(first)
+    is_clock = _dates.clock(text) and (":" in text or text.count(".") == 1)
+    if is_clock or as_seconds(first) is not None:
         raise NoDayError(
-            f"{table.name}: {table._header(name)} holds times of day with no date. Name both "
-            f"columns, as in {name}=('Date', {table._header(name)})."
+            f"{table.name}: {table._header(name)} holds times of day with no date. Give {name}= a "
+            f"pair of headers: that of the dates, and then {table._header(name)}."
         )
 
 
@@ -123,5 +130,6 @@ def _span(values: pd.Series) -> str:
     if values.dtype.kind == "M":
         return f"from {values.min():%d %B %Y} to {values.max():%d %B %Y}"
     if values.dtype.kind == "f":
-        return f"from {values.min():,.10g} to {values.max():,.10g}"
+        comma = "," if values.max() >= 10_000 else ""  # but not in a year
+        return f"from {values.min():{comma}.10g} to {values.max():{comma}.10g}"
     return f"with {values.nunique():,} different value(s)"

@@ -13,12 +13,18 @@ from babel import Locale, UnknownLocaleError, localedata
 from babel.units import format_unit
 
 _ORDINALS = {"st", "nd", "rd", "th", "of", "er", "年", "月", "日"}
+# In the order in which they are looked for, so that "minutes per day" names minutes.
 _SHORT_UNITS = {
-    "hours": {"h", "hr", "hrs", "std"},
+    "hours": {"h", "hh", "hr", "hrs", "std"},
     "minutes": {"mn", "min", "mins"},
-    "seconds": {"s", "sec", "secs", "sek"},
+    "seconds": {"s", "ss", "sec", "secs", "sek"},
+    "milliseconds": {"ms", "msec"},
+    "days": set(),
+    "weeks": {"wk", "wks"},
+    "months": set(),
+    "years": {"yr", "yrs"},
 }
-_WIDELY_USED = "en ar cs da de es fi fr id it ja ko ms nl pl pt ro ru sv tr uk vi zh"
+_WIDELY_USED = "en ar cs da de es fi fr hr id it ja ko ms nl pl pt ro ru sv tr uk vi zh"
 
 
 def words(text: str) -> list[str]:
@@ -90,8 +96,8 @@ def languages(found: Collection[str], code: str | None) -> list[Language]:
         language(name) for name in sorted(localedata.locale_identifiers()) if "_" not in name
     ]
     exact = [one for one in everyone if all(map(one.knows, found))]
-    if exact:
-        return exact
+    if exact:  # "Mai" is May in many languages, and August only in a small one
+        return [one for one in exact if one.code in _WIDELY_USED.split()] or exact
     common = [language(name).with_abbreviations(found) for name in _WIDELY_USED.split()]
     known = [sum(map(one.knows, found)) for one in common]
     best = [one for one, count in zip(common, known, strict=True) if count == max(known)]
@@ -99,12 +105,21 @@ def languages(found: Collection[str], code: str | None) -> list[Language]:
 
 
 def time_unit(header: str) -> str | None:
-    """Return "hours", "minutes" or "seconds" if a header names one; the largest if several."""
+    """Return the unit of time that a header names. That of a clock, as in mm:ss, is its first."""
+    header = re.sub(r"(?i)\bmm?(?=[:.]ss)", "min", header)
+    header = re.sub(r"(?i)(?<=[ _(\[])d\W*$", "days", header)  # but not as in "durée d'arrêt"
     found = set(words(re.sub(r"(?<=[a-z])(?=[A-Z])|['’]s\b", " ", header)))
     for unit, short in _SHORT_UNITS.items():
         if found & (short | {unit}) or any(found & _names(unit, c) for c in _WIDELY_USED.split()):
             return unit
     return None
+
+
+def is_surely_the_unit(unit: str, header: str) -> bool:
+    """Tell the unit in "downtime (days)" from the mere mention in "downtime per day"."""
+    in_brackets = " ".join(re.findall(r"[(\[][^/)\]]*[)\]]", header))
+    is_alone = len(words(in_brackets)) == 1 and time_unit(in_brackets) == unit
+    return unit in ("minutes", "seconds") or is_alone or unit in words(header)
 
 
 @cache

@@ -37,12 +37,15 @@ def test_positions_serve_only_where_names_are_not_numbers():
 
 @pytest.mark.parametrize("gap", [None, math.nan, pd.NA, ""])
 def test_nothing_is_counted_across_a_gap(gap):
-    assert counts(MarkovChain.from_sequence(["a", "b", gap, "b", "a"])) == [[0, 1], [1, 0]]
+    with pytest.warns(UserWarning, match="2 of 3 pairs"):
+        assert counts(MarkovChain.from_sequence(["a", "b", gap, "b", "a"])) == [[0, 1], [1, 0]]
+    assert counts(MarkovChain.from_sequence([gap, "a", "b", "a", gap])) == [[0, 1], [1, 0]]
+    assert counts(MarkovChain.from_sequence([*"ab" * 3, gap, *"ab" * 3])) == [[0, 6], [4, 0]]
 
 
 def test_several_sequences():
     assert counts(MarkovChain.from_sequence([["a", "b"], ["b", "a", "a"]])) == [[1, 1], [1, 0]]
-    assert repr(MarkovChain.from_sequence(np.array([1, 0, np.nan, 0, 1])).states) == "(0, 1)"
+    assert repr(MarkovChain.from_sequence(np.array([1, 0, 1, np.nan])).states) == "(0, 1)"
 
 
 def test_the_default_start_is_a_working_state():
@@ -64,7 +67,8 @@ def test_names_on_the_columns_alone_and_names_that_are_tuples():
 def test_hours_in_other_forms():
     hours = [0, 5, pd.NA, 5, 0]
     for log in (hours, pd.to_timedelta([0, 5, None, 5, 0], "h")):
-        assert counts(MarkovChain.from_downtime(log, [4])) == [[0, 1], [1, 0]]
+        with pytest.warns(UserWarning, match="2 of 4 pairs"):
+            assert counts(MarkovChain.from_downtime(log, [4])) == [[0, 1], [1, 0]]
 
 
 def test_downtime_bands():
@@ -77,11 +81,11 @@ def test_downtime_bands():
 def test_dated_downtime_respects_missing_days_and_machines():
     dates = pd.Timestamp("2025-01-01") + pd.to_timedelta([0, 1, 3, 4, 5, 6], "D")
     log = pd.DataFrame({"date": dates, "hours": [0, 5, 5, 0, 0, 5], "machine": list("AAAABB")})
-    assert counts(MarkovChain.from_downtime(log[::-1], [0])) == [[0, 2], [1, 0]]
-    assert counts(MarkovChain.from_downtime(log.set_index("date")["hours"], [0])) == [
-        [1, 2],
-        [1, 0],
-    ]
+    with pytest.warns(UserWarning, match="3 of 5 pairs"):
+        assert counts(MarkovChain.from_downtime(log[::-1], [0])) == [[0, 2], [1, 0]]
+    by_date = log.set_index("date")["hours"]
+    with pytest.warns(UserWarning, match="4 of 6 pairs"):
+        assert counts(MarkovChain.from_downtime(by_date, [0])) == [[1, 2], [1, 0]]
     with pytest.raises(ValueError, match="2025-01-01 appears twice"):
         MarkovChain.from_downtime(pd.concat([log, log]))
 

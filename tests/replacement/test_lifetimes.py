@@ -130,7 +130,7 @@ def test_resampling_covers_the_truth():
 
 def test_read_lifetimes_speaks_of_what_it_cannot_carry():
     for name, message in {
-        "late_entry": "entry='entry' .* fit_lifetime",
+        "late_entry": "'entry', but fit_lifetime",
         "two_modes": "mode='mode' .* fit_lifetime",
         "count_header": "count='Number in State'",
     }.items():

@@ -1,9 +1,7 @@
 """Invented files in the forms that plants save. Each piece of advice is followed, and must work."""
 
-import ast
 import datetime
 import re
-import warnings
 import zipfile
 from pathlib import Path
 
@@ -12,6 +10,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from messages import advice, heard, said
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from maintlib import examples, redundancy, replacement, scoring, tables
@@ -21,28 +20,14 @@ CASES = Path(__file__).parents[1] / "cases"
 LOGS = CASES / "logs"
 
 
-def said(call, *arguments, **options):
-    """Return everything that a call says, in warnings or in an error."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        try:
-            call(*arguments, **options)
-        except ValueError as error:
-            return " ".join([*(str(w.message) for w in caught), str(error)])
-    return " ".join(str(warning.message) for warning in caught)
-
-
-def advice(text, argument):
-    """Return the value that a message recommends for an argument."""
-    value = re.search(rf"\b{argument}=('[^']*'|True|\[.*?\]|\(.*?\)|{{.*?}})", text)[1]
-    return {argument: ast.literal_eval(value)}
-
-
 def hours(source, **options):
     return read_downtime_log(source, **options)["hours"].tolist()
 
 
 def days(source, **options):
-    return read_downtime_log(source, **options)["date"].dt.strftime("%Y-%m-%d").tolist()
+    return (
+        read_downtime_log(source, missing="gap", **options)["date"].dt.strftime("%Y-%m-%d").tolist()
+    )
 
 
 def counts(chain):
@@ -69,19 +54,27 @@ def test_logs_that_load_as_they_are(name, expected):
 @pytest.mark.parametrize(
     ("name", "given", "arguments", "expected"),
     [
-        ("work_center.csv", {}, ["machine"], [3, 3]),
         ("minutes.csv", {"hours": "Downtime (min)"}, ["time_unit"], [0.2, 0, 0.3]),
-        ("hours_and_minutes.csv", {}, ["minutes"], [0.75, 3.5]),
         ("shifts.csv", {}, ["add_repeats", "ignore"], [5, 0]),
-        ("planned_stops.csv", {}, ["where"], [1, 0, 2]),
         ("planned_stops.csv", {}, ["ignore"], [1, 8, 2]),
     ],
 )
 def test_following_the_advice(name, given, arguments, expected):
-    message = said(read_downtime_log, LOGS / name, **given)
     for argument in arguments:
-        given = given | advice(message, argument)
+        given = given | advice(said(read_downtime_log, LOGS / name, **given), argument)
     assert hours(LOGS / name, **given) == pytest.approx(expected)
+
+
+def test_using_a_column_that_was_listed_as_unused():
+    header = pd.read_csv(LOGS / "work_center.csv").columns[0]
+    assert f"not used: {header!r}" in said(read_downtime_log, LOGS / "work_center.csv")
+    assert hours(LOGS / "work_center.csv", machine=header) == [3, 3]
+    assert "minutes=" in said(read_downtime_log, LOGS / "hours_and_minutes.csv")
+    assert hours(LOGS / "hours_and_minutes.csv", minutes="minutes") == [0.75, 3.5]
+    path = LOGS / "planned_stops.csv"
+    kinds = pd.read_csv(path).iloc[:, -1]
+    assert repr(kinds.name) in said(read_downtime_log, path)
+    assert hours(path, where={kinds.name: kinds[0]}) == [1, 0, 2]
 
 
 def test_weekdays_and_months_in_words():
@@ -160,7 +153,7 @@ def test_times_of_day_with_their_dates_elsewhere():
     log = pd.DataFrame({"Date": ["2025-03-03"], "From": ["23.30"], "To": ["00.15"]})
     assert hours(log, start="From", end="To") == [0.5, 0.25]
     log = log.rename(columns={"Date": "Tag"})
-    assert "start=('Date', 'From')" in said(read_downtime_log, log, start="From", end="To")
+    assert "start= a pair of headers" in said(read_downtime_log, log, start="From", end="To")
     assert hours(log, date="Tag", start="From", end="To") == [0.5, 0.25]
     assert hours(log, start=("Tag", "From"), end=("Tag", "To")) == [0.5, 0.25]
 
@@ -181,30 +174,10 @@ def test_idle_weekends_are_noticed():
     assert set(hours(log, **advice(said(read_downtime_log, log), "working_days"))) == {1}
 
 
-@pytest.mark.parametrize(
-    ("cells", "speaks"),
-    [
-        (["Kneter", "Ofen"] * 15, True),
-        ([101, 205, 307] * 10, True),
-        (["Hydraulic press line 1", "Hydraulic press line 2"] * 15, True),
-        (["", "", "x"] * 10, True),
-        ([f"WO-{n}" for n in range(30)], False),
-        (range(30), False),
-        (["Plant A"] * 30, False),
-        ([f"the belt slipped and was re-tensioned {'again ' * n}" for n in range(30)], False),
-        (np.linspace(10.5, 99.1, 30), False),
-    ],
-)
-def test_a_spare_column_is_judged_by_what_it_holds(cells, speaks):
-    starts = pd.date_range("2025-01-01 08:00", periods=30)
-    log = pd.DataFrame({"start": starts, "end": starts + pd.Timedelta("1h"), "列": cells})
-    assert ("machine='列'" in said(read_downtime_log, log)) == speaks
-    assert said(read_downtime_log, log, ignore="列") == ""
-
-
 def test_what_was_understood():
     log = pd.DataFrame({"Tag": ["13/03/25", "01/04/25", "02/04/25"], "Min": 30, "Art": list("SSP")})
     options = {"date": "Tag", "hours": "Min", "time_unit": "minutes", "where": {"art": "s"}}
+    options["missing"] = "gap"
     notes = tables.describe(read_downtime_log(log, **options))
     assert (notes["dates"], notes["days"]) == ("day first", "2025-03-13 to 2025-04-01")
     assert notes["hours"] == "the column 'Min', from 30 to 30 minutes"
@@ -224,8 +197,10 @@ def test_states():
         return counts(MarkovChain.from_sequence(read_states(LOGS / name, **options)))
 
     assert chain("ratings.csv", **advice(said(chain, "ratings.csv"), "machine")) == [[1, 1], [1, 1]]
-    assert chain("ratings_with_gap.csv", time="year") == [[2, 1], [0, 1]]
-    assert chain("hourly_states.csv") == [[0, 3], [3, 3]]
+    with pytest.warns(UserWarning, match="4 of 5 pairs"):
+        assert chain("ratings_with_gap.csv", time="year") == [[2, 1], [0, 1]]
+    with pytest.warns(UserWarning, match="9 of 11 pairs"):
+        assert chain("hourly_states.csv") == [[0, 3], [3, 3]]
 
 
 @pytest.mark.parametrize(
@@ -240,7 +215,7 @@ def test_states():
 )
 def test_any_regular_step(times):
     visits = pd.DataFrame({"time": times, "state": list("abcd")})[::-1]
-    assert read_states(visits) == [["a", "b", "c", None, "d"]]
+    assert heard(read_states, visits)[0] == [["a", "b", "c", None, "d"]]
 
 
 def test_uneven_visits_and_a_final_state():

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from messages import heard
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -28,7 +29,7 @@ def example(name):
 
 
 def test_every_example_says_that_it_is_simulated():
-    assert set(examples.names()) == {*LOADERS, "export.csv", "workforce.toml"}
+    assert set(examples.names()) == {*LOADERS, "export.csv", "visits.csv", "workforce.toml"}
     assert all("Simulated" in examples.path(name).read_text()[:20] for name in examples.names())
 
 
@@ -61,8 +62,9 @@ def test_event_logs_against_a_calendar_of_half_hours(faults):
         (machine, origin + a * half_hour, origin + (a + n) * half_hour) for machine, a, n in faults
     ]
     expected = down.reshape(2, 7, 48).sum(axis=2)
-    assert markov.read_downtime_log(events(*rows))["hours"].tolist() == expected.ravel().tolist()
-    later = markov.read_downtime_log(events(*rows), window=("2024-02-28", "2024-03-04"))
+    whole, _ = heard(markov.read_downtime_log, events(*rows))
+    assert whole["hours"].tolist() == expected.ravel().tolist()
+    later, _ = heard(markov.read_downtime_log, events(*rows), window=("2024-02-28", "2024-03-04"))
     assert later["hours"].tolist() == np.pad(expected[:, 2:], [(0, 0), (0, 1)]).ravel().tolist()
 
 
@@ -87,11 +89,11 @@ def test_a_change_of_clocks_keeps_the_true_duration():
     ("log", "message"),
     [
         (events(("2025-01-01 10:00", "2052-01-01 11:00")), "Check the years"),
-        (events(("2025-01-01 10:00", "2025-01-01 11:00")).assign(Asset="A"), "machine='Asset'"),
+        (events(("2025-01-01 10:00", "2025-01-01 11:00")).assign(Asset="A"), "'Asset'.* machine="),
         (events(("2025-01-01", "2025-01-02")), "time of day"),
         (
             events(("2025-01-01 10:00", "2025-01-01 11:00")).assign(MachineID=1),
-            "machine='MachineID'",
+            "'MachineID'.* machine=",
         ),
     ],
 )
@@ -156,7 +158,7 @@ def test_censored_lifetimes_have_the_exponential_closed_form():
     opposite = frame.assign(running=frame["failed"] == "no")
     for lives in (
         replacement.read_lifetimes(frame),
-        replacement.read_lifetimes(opposite, censored="running"),
+        replacement.read_lifetimes(opposite, censored="running", ignore=True),
     ):
         assert stats.expon.fit(lives, floc=0)[1] == pytest.approx(mean, rel=1e-5)
 
@@ -187,7 +189,7 @@ def test_a_system_with_its_own_headers(tmp_path):
 
 
 def test_jobs_and_a_crew_go_straight_to_a_price():
-    with pytest.warns(UserWarning, match="'Remarks' is ignored"):
+    with pytest.warns(UserWarning, match="not used: 'Remarks'"):
         jobs = scoring.read_jobs(example("jobs.csv").assign(Remarks="checked"))
     fit = scoring.fit_scores(jobs, floors=1, step=1, levels=4)
     quote = scoring.price_crew(fit, scoring.read_crew(examples.path("crew.csv")))

@@ -22,7 +22,8 @@ from maintlib import markov, replacement, tables
 )
 def test_one_missed_visit_at_any_step(dates, step):
     rows = pd.DataFrame({"time": dates, "state": list("abcd")})
-    assert markov.read_states(rows[::-1], step=step) == [["a", "b", "c", None, "d"]]
+    with pytest.warns(UserWarning, match="2 of 3 pairs"):
+        assert markov.read_states(rows[::-1], step=step) == [["a", "b", "c", None, "d"]]
 
 
 def test_a_window_on_a_daily_log():

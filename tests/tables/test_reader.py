@@ -57,7 +57,7 @@ def with_days(first, second):
     ],
 )
 def test_files_as_people_save_them(read, content):
-    assert read(content) == EXPECTED
+    assert read(content, ignore=["notes"]) == EXPECTED
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,13 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from maintlib import _checks, tables
-from maintlib.markov._files import events
+from maintlib.markov._files import daily, durations, events, watch
 from maintlib.tables import Column, Table, _words
 from maintlib.tables._columns import Layout, MissingColumnsError
 from maintlib.tables._reader import ReadOptions, Source
@@ -17,8 +17,6 @@ from maintlib.tables._values import NoDayError
 
 Day = str | datetime.date | np.datetime64
 Header = str | tuple[str, ...] | None
-_HOURS_IN = {"days": 24, "hours": 1, "minutes": 1 / 60, "seconds": 1 / 3600}
-MACHINE = {"machine": ("labels", "it names different machines")}
 
 
 def read_downtime_log(
@@ -35,6 +33,7 @@ def read_downtime_log(
     time_unit: str | None = None,
     add_repeats: bool = False,
     working_days: str | Sequence[str] | None = None,
+    missing: Literal["gap", "zero"] | None = None,
     **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
     """Read a daily log or an event log, ready for `MarkovChain.from_downtime`.
@@ -57,11 +56,16 @@ def read_downtime_log(
     minutes : str, optional
         The header of a daily log's column of minutes that come on top of its hours.
     time_unit : {"hours", "minutes", "seconds", "days"}, optional
-        That of the column `hours` or `duration`.
+        That of the column `hours` or `duration`. With "minutes", 12:30 is 12.5 minutes.
     add_repeats : bool
-        Add up a daily log's rows for the same machine and day, such as shifts.
+        Expect several rows for one machine at one time. A daily log's, such as shifts, are then
+        added up. An event log's overlapping faults are merged as ever, but with no warning.
     working_days : str or list of str, optional
         Such as ``"Mon Tue Wed Thu Fri"``. Other days are left out, so that Monday follows Friday.
+    missing : {"gap", "zero"}, optional
+        What to make of the days and machines that have no row, or none that `where` keeps. By
+        default they are gaps, with a warning if much is lost that way. "gap" says that this is
+        right. "zero" says that they were watched and had no downtime. An empty cell stays a gap.
     **options
         Passed to `maintlib.tables.read`: `where` and `ignore`, for example.
 
@@ -71,26 +75,62 @@ def read_downtime_log(
         The columns ``machine`` (if the file has one), ``date`` and ``hours``, sorted. With
         `working_days` there is also ``working_day``, which numbers them.
 
+    Warns
+    -----
+    UserWarning
+        Once, if a tenth of the hours, days or pairs of days, or a whole machine, is lost or made
+        up. `maintlib.tables.describe` shows the account.
+
     Examples
     --------
     >>> fault = pd.DataFrame({"start": ["2025-03-01 22:00"], "end": ["2025-03-02 03:30"]})
     >>> read_downtime_log(fault)["hours"].tolist()
     [2.0, 3.5]
     """
-    if time_unit not in (None, *_HOURS_IN):
-        raise ValueError(f"time_unit must be one of {list(_HOURS_IN)}, not {time_unit!r}.")
+    if time_unit not in (None, *durations.HOURS_IN):
+        raise ValueError(f"time_unit must be one of {list(durations.HOURS_IN)}, not {time_unit!r}.")
+    if missing not in (None, "gap", "zero"):
+        raise ValueError(f"missing must be 'gap' or 'zero', not {missing!r}.")
     add_repeats = _checks.flag("add_repeats", add_repeats)
-    days = None if window is None else _window(window)
+    scope = watch.Scope(
+        None if window is None else _window(window), missing, options.get("language")
+    )
     week = None if working_days is None else _week(working_days)
 
-    # The kinds of log, each with the headers that were given or else its usual ones.
-    amount = "hours" if time_unit in (None, "hours") else "number"
-    daily = {"date": Column("date", date), "hours": Column(amount, hours, blanks=True)}
+    attempts = _layouts(date, hours, start, end, duration, minutes)
+    table = _read_first(source, attempts, Column("text", machine, optional=True), date, options)
+    for name in {"hours", "duration"} & set(table.values):
+        durations.convert(table, name, time_unit)
+
+    if "hours" in table.values:
+        log = daily.hours_by_day(table, scope, add_repeats)
+    else:
+        log = events.hours_by_day(table, scope, week, may_overlap=add_repeats)
+    _warn_of_merged_cells(table)
+    if week is not None:
+        log = _working_only(table, log, week)
+    daily.account_for_pairs(table, log, missing)
+    if len(log):
+        table.notes["days"] = f"{log['date'].min():%Y-%m-%d} to {log['date'].max():%Y-%m-%d}"
+    log.attrs["gaps are expected"] = missing == "gap"
+    return table._describing(log)
+
+
+def _layouts(
+    date: str | None,
+    hours: str | None,
+    start: Header,
+    end: Header,
+    duration: str | None,
+    minutes: str | None,
+) -> list[list[dict[str, Column]]]:
+    """Return the kinds of log that the given headers allow, in groups to be tried in turn."""
+    by_day = {"date": Column("date", date), "hours": Column("hours", hours, blanks=True)}
     if minutes:
-        daily["minutes"] = Column("number", minutes, blanks=True)
+        by_day["minutes"] = Column("number", minutes, blanks=True)
     with_end = {"start": Column("time", start), "end": Column("time", end, blanks=True)}
     with_duration = [
-        {"start": Column("time", start), "duration": Column(amount, header, blanks=True)}
+        {"start": Column("time", start), "duration": Column("hours", header, blanks=True)}
         for header in ([duration or hours] if duration or hours else ["duration", "hours"])
     ]
     days_apart = {
@@ -98,28 +138,15 @@ def read_downtime_log(
         "end": Column("time", ("end date", "end time"), blanks=True),
     }
     if duration or (start and hours and not end):
-        attempts = [with_duration]
-    elif end:
-        attempts = [[with_end]]
-    elif start:
-        attempts = [[with_end], with_duration]
-    elif hours or minutes:
-        attempts = [[daily]]
-    else:  # a file that fits two layouts of one attempt is refused as unclear
-        attempts = [[daily, with_end], with_duration, [days_apart]]
-    table = _read_first(source, attempts, Column("text", machine, optional=True), date, options)
-
-    for name in {"hours", "duration"} & set(table.values):
-        table.values[name] *= _HOURS_IN[_unit(table, name, time_unit)]
-    if "hours" in table.values:
-        log = _from_daily_rows(table, days, add_repeats)
-    else:
-        log = events.hours_by_day(table, days, week)
-    if week is not None:
-        log = _working_only(table, log, week)
-    if len(log):
-        table.notes["days"] = f"{log['date'].min():%Y-%m-%d} to {log['date'].max():%Y-%m-%d}"
-    return table._describing(log)
+        return [with_duration]
+    if end:
+        return [[with_end]]
+    if start:
+        return [[with_end], with_duration]
+    if hours or minutes:
+        return [[by_day]]
+    # A file that fits two layouts of one group is refused as unclear.
+    return [[by_day, with_end], with_duration, [days_apart]]
 
 
 def _read_first(
@@ -146,12 +173,14 @@ def _read_first(
                 return read([_on_day(one, date or "date") for one in layouts if "start" in one])
             except MissingColumnsError:
                 raise error from None
-    raise ValueError(f"{failures[0]} A start may also come with duration= in place of an end.")
+    raise ValueError(
+        f"{failures[0]} A start may also come with duration= in place of an end. A log of changes "
+        "of status must first be turned into stops: the book's page on file formats has the recipe."
+    )
 
 
-def _uses(table: Table) -> dict[str, tuple[str, str]]:
-    on_top = {"minutes": ("counts", "it holds minutes on top of the hours")}
-    return MACHINE | on_top if "hours" in table.values else MACHINE
+def _uses(table: Table) -> list[str]:
+    return ["machine", "minutes"] if "hours" in table.values else ["machine"]
 
 
 def _on_day(layout: Layout, date: str) -> Layout:
@@ -163,30 +192,10 @@ def _on_day(layout: Layout, date: str) -> Layout:
     return dated
 
 
-def _unit(table: Table, name: str, given: str | None) -> str:
-    """Return the unit of a column of durations, and refuse to guess it."""
-    header = table._header(name)
-    named = None if given else _words.time_unit(header)
-    cells = table._raws(name)[0].cells[:100]
-    is_clock = any(":" in str(cell) for cell in cells)
-    if named in ("minutes", "seconds"):
-        raise ValueError(
-            f"{table.name}: the header {header} speaks of {named}. Pass time_unit={named!r}, or "
-            "time_unit='hours' if it holds hours after all."
-        )
-    if name == "duration" and not (given or named or is_clock):
-        raise ValueError(
-            f"{table.name}: nothing shows the unit of {header}. Pass it as time_unit=, which is "
-            f"one of {list(_HOURS_IN)}."
-        )
-    table.notes[name] += f" {given or 'hours'}"
-    return given or "hours"
-
-
-def _window(window: tuple[Day, Day]) -> tuple[np.datetime64, np.datetime64]:
+def _window(window: tuple[Day, Day]) -> watch.Window:
     try:
         ends = tables.read(pd.DataFrame({"day": window}), {"day": Column("date")}).values["day"]
-        first, last = ends.to_numpy().astype("datetime64[D]")
+        first, last = watch.day_numbers(ends).tolist()
         if first <= last:
             return first, last
     except ValueError:
@@ -205,47 +214,37 @@ def _week(working_days: str | Sequence[str]) -> list[bool]:
     return [day in numbers for day in range(7)]
 
 
-def _from_daily_rows(
-    table: Table, window: tuple[np.datetime64, np.datetime64] | None, add_repeats: bool
-) -> pd.DataFrame:
-    """Return one row for each machine and day within the window."""
-    log = table.values
-    keys = [name for name in ("machine", "date") if name in log]
-    if "minutes" in log:
-        table.require("minutes", ~(log["minutes"] >= 60), "is not under 60, so not on top of hours")
-        log["hours"] = log["hours"].add(log["minutes"] / 60, fill_value=0)
-    if add_repeats:
-        day = log.groupby(keys)["hours"]
-        # With one shift unknown, so is the day.
-        log["hours"] = day.transform("sum").where(day.transform("count") == day.transform("size"))
-    too_long = (
-        "is more than the 24 hours of a day, or brings its day to that. If it is in another unit, "
-        "pass time_unit=. If these are faults that run over several days, pass start= and duration="
-    )
-    table.require("hours", ~(log["hours"].round(7) > 24), too_long)
-    repeated = log.duplicated(keys)
-    advice = (
-        "is repeated. If the rows are shifts or stops of one machine, pass add_repeats=True. If "
-        "they are different machines, name their column with machine="
-    )
-    table.require("date", add_repeats | ~repeated, advice)
-    if repeated.any():
-        table.notes["repeats"] = f"{repeated.sum():,} row(s) added to others of the same day"
-    log = log[~repeated]
-    if window is not None:
-        inside = log["date"].between(*window)
-        table.notes["outside the window"] = f"{(~inside).sum():,} day(s) left out"
-        log = log[inside]
-    return log[[*keys, "hours"]].sort_values(keys, ignore_index=True)
+def _warn_of_merged_cells(table: Table) -> None:
+    """Speak up if one merged cell of hours has been counted for several days or faults."""
+    name = "hours" if "hours" in table.values else "duration"
+    if name not in table.values:
+        return
+    is_extra = table._is_copy(name) & (table.values[name] > 0).to_numpy()
+    if name == "hours":  # within one day it was counted once
+        is_extra &= ~table.values.duplicated(
+            [key for key in ("machine", "date") if key in table.values]
+        )
+    if is_extra.any():
+        table._warn(
+            "merged cells",
+            f"{table._cell(name, int(np.argmax(is_extra)))} is part of a merged cell, which counts "
+            "in full for each of its rows. If it is their total, share it out among them.",
+            gravity=is_extra.mean(),
+        )
 
 
 def _working_only(table: Table, log: pd.DataFrame, week: list[bool]) -> pd.DataFrame:
     """Leave out the idle days, and number the others so that Monday follows Friday."""
     dates = log["date"].to_numpy().astype("datetime64[D]")
     worked = np.is_busday(dates, weekmask=week)
-    table.notes["idle days"] = (
-        f"{(~worked).sum():,} left out, with {log['hours'][~worked].sum():,.4g} hours of downtime"
-    )
+    total = log["hours"].sum()
+    lost = log["hours"][~worked].sum()
+    table.notes["idle days"] = f"{(~worked).sum():,} left out, with {lost:,.4g} hours of downtime"
+    table._account("working days", len(log), worked.sum(), "the rest are idle")
+    table._account("working hours", total, total - lost, "the rest fall on idle days")
+    if lost and lost >= _checks.MUCH * total:
+        note = f"{lost:,.6g} of the {total:,.6g} hours fall on days that working_days= leaves out."
+        table._warn("idle hours", f"{note} If the plant works then, add them.", lost / total)
     numbers = pd.Series(np.busday_count("1900-01-01", dates, weekmask=week))
     log = log.assign(working_day=numbers - numbers.min())
     return log[worked].reset_index(drop=True)

@@ -4,66 +4,75 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from maintlib._checks import Floats, Integers
+from maintlib import _checks
+from maintlib._checks import Flags, Floats, Integers
+from maintlib.markov._files import machines, watch
+from maintlib.markov._files.watch import WEEKDAYS, Scope, Watch, date
 from maintlib.tables import Table
 
-_MAX_DAYS = 10_000_000  # over all machines
 _HOUR = 3_600_000  # in milliseconds, so that sums are exact and 4 hours is never 3.9999
 _DAY = 24 * _HOUR
 _SUSPICIOUS = 300 * _DAY  # a fault this long is more often a mistyped year
 
 
 def hours_by_day(
-    table: Table, window: tuple[np.datetime64, np.datetime64] | None, week: list[bool] | None
+    table: Table, scope: Scope, week: list[bool] | None, may_overlap: bool
 ) -> pd.DataFrame:
     """Return a row for each machine and day."""
-    log = table.values
-    owners, machines = pd.factorize(log.get("machine", pd.Series("", log.index)), sort=True)
-    starts = _milliseconds(log["start"])
-    ends, is_open = _ends(table, starts, owners)
+    faults = table.values
+    names = faults.get("machine", pd.Series("", faults.index))
+    starts = _milliseconds(faults["start"])
+    ends, is_open = _ends(table, starts, pd.factorize(names)[0])
     # A fault that ends on the stroke of midnight does not touch the next day.
-    first, last = starts.min() // _DAY, np.maximum(starts, ends - 1).max() // _DAY
-    if window is not None:
-        first, last = _milliseconds(window) // _DAY
-    count = int(last - first + 1)
-    dates = np.arange(first, last + 1).astype("datetime64[D]")
-    if count * len(machines) > _MAX_DAYS:
-        raise ValueError(
-            f"{table.name}: {len(machines):,} machines from {dates[0]} to {dates[-1]} exceed the "
-            f"limit of {_MAX_DAYS:,} days. Check those dates, or pass window=."
-        )
-    _warn_of_oddities(table, starts, ends, check_span=window is None)
+    last_day = int(np.maximum(starts, ends - 1).max() // _DAY)
+    watched = watch.find(table, "start", last_day, scope)
+    log = watched.calendar(table)
+    _warn_of_oddities(table, starts, ends)
     _warn_of_idle_days(table, starts, week)
-    if is_open.any():
-        ends = np.where(is_open, np.maximum(starts, (last + 1) * _DAY), ends)
-        table._warn(
-            "open faults",
-            f"{is_open.sum()} fault(s) have no end, the first in row {log.index[is_open][0]}. They "
-            f"are taken to last to the end of {dates[-1]}. Pass window= to set the last day.",
-        )
-    outside = (ends < first * _DAY) | (starts >= (last + 1) * _DAY)
+    opening = watched.first * _DAY
+    closing = (watched.last + 1) * _DAY
+    ends = np.where(is_open, np.maximum(starts, closing), ends)
+    outside = (ends < opening) | (starts >= closing)
     if outside.all():
-        raise ValueError(f"{table.name}: the whole log lies outside {dates[0]} to {dates[-1]}.")
+        days = f"{date(watched.first)} to {date(watched.last)}"
+        raise ValueError(f"{table.name}: the whole log lies outside {days}.")
     if outside.any():
         table.notes["outside the window"] = f"{outside.sum():,} fault(s) left out"
 
+    owners = pd.Index(watched.machines).get_indexer(names)
+    since = starts.clip(opening, closing) - opening
+    until = ends.clip(opening, closing) - opening
     # Lay the machines' calendars end to end, so that one pass serves them all.
-    length = count * _DAY
-    starts = (starts - first * _DAY).clip(0, length) + owners * length
-    ends = (ends - first * _DAY).clip(0, length) + owners * length
-    days = {
-        "machine": np.repeat(machines.to_numpy(dtype=object), count),
-        "date": np.tile(dates.astype("datetime64[ms]"), len(machines)),
-        "hours": _union_by_day(starts, ends, count * len(machines)),
-    }
-    return pd.DataFrame(days).drop(columns=[] if "machine" in log else ["machine"])
+    shifts = owners * (closing - opening)
+    log["hours"] = _union_by_day(since + shifts, until + shifts, len(log))
+
+    total = log["hours"].sum()
+    why = "the rest overlap" + ("" if scope.window is None else ", or lie outside the window")
+    table._account("hours", (ends - starts).sum() / _HOUR, total, why)
+    why = "the days with no fault are added as good ones"
+    table._account("days", (log["hours"] > 0).sum(), len(log), why)
+    if not may_overlap:
+        _warn_of_overlaps(table, owners, since, until)
+    if is_open.any():
+        assumed = (until - since)[is_open].sum() / _HOUR
+        table._warn(
+            "open faults",
+            f"{is_open.sum()} fault(s) have no end, the first in row {faults.index[is_open][0]}. "
+            f"They are taken to last to the end of {date(watched.last)}, which adds {assumed:,.1f} "
+            "hours. Pass window= to set the last day.",
+            gravity=assumed / max(total, assumed, 1),
+        )
+    if scope.window is None:
+        _warn_of_late_end(table, log, watched, starts, ends, last_day)
+        watch.warn_of_quiet_spell(table, _days_with_a_stop(log, starts), watched)
+    return log
 
 
 def _milliseconds(times: ArrayLike) -> Integers:
     return np.asarray(times, dtype="datetime64[ms]").astype(np.int64)
 
 
-def _ends(table: Table, starts: Integers, owners: Integers) -> tuple[Integers, np.ndarray]:
+def _ends(table: Table, starts: Integers, owners: Integers) -> tuple[Integers, Flags]:
     """Return when each fault ended, and which are still open. Those get their start for now."""
     name = "end" if "end" in table.values else "duration"
     column = table.values[name]
@@ -79,18 +88,25 @@ def _ends(table: Table, starts: Integers, owners: Integers) -> tuple[Integers, n
     if is_open.any():
         is_latest = starts == pd.Series(starts).groupby(owners).transform("max").to_numpy()
         why = "has no value, though the machine has later faults. Fill it in"
+        if "machine" not in table.values and table._unused:
+            why += ", or give machine= the header of the column that names the machines"
         table.require(name, ~is_open | is_latest, why)
     return ends, is_open
 
 
+def _without_overlaps(starts: Integers, ends: Integers) -> tuple[Integers, Integers]:
+    """Sort the faults, and keep of each only what it adds to those before it."""
+    order = np.argsort(starts)
+    # An empty fault comes first, so that every later time has a fault before it.
+    starts = np.append(0, starts[order])
+    ends = np.maximum.accumulate(np.append(0, ends[order]))
+    starts[1:] = np.maximum(starts[1:], ends[:-1])
+    return starts, ends
+
+
 def _union_by_day(starts: Integers, ends: Integers, days: int) -> Floats:
     """Measure the union of the faults within each day."""
-    order = np.argsort(starts)
-    starts = np.append(
-        0, starts[order]
-    )  # an empty fault first, so every midnight has one before it
-    ends = np.maximum.accumulate(np.append(0, ends[order]))
-    starts[1:] = np.maximum(starts[1:], ends[:-1])  # keep only what each fault adds
+    starts, ends = _without_overlaps(starts, ends)
     midnights = np.arange(days + 1) * _DAY
     latest = np.searchsorted(starts, midnights, side="right") - 1
     overrun = np.maximum(ends[latest] - midnights, 0)  # of the latest fault, past that midnight
@@ -98,41 +114,80 @@ def _union_by_day(starts: Integers, ends: Integers, days: int) -> Floats:
     return np.diff(down_so_far) / _HOUR
 
 
-def _warn_of_oddities(table: Table, starts: Integers, ends: Integers, check_span: bool) -> None:
+def _days_with_a_stop(log: pd.DataFrame, starts: Integers) -> Integers:
+    return np.append(watch.day_numbers(log["date"][log["hours"] > 0]), starts // _DAY)
+
+
+def _warn_of_overlaps(table: Table, owners: Integers, starts: Integers, ends: Integers) -> None:
+    """Speak up if merging loses many hours, and find any column that would keep them apart."""
+
+    def merged_hours(groups: Integers) -> float:
+        shifts = pd.factorize(groups)[0] * (ends.max() // 1000 + 1)
+        since, until = _without_overlaps(starts // 1000 + shifts, ends // 1000 + shifts)
+        return float((until - since).sum() / 3600)
+
+    listed = (ends // 1000 - starts // 1000).sum() / 3600
+    merged = merged_hours(owners)
+    if not listed or merged > (1 - _checks.MUCH) * listed:
+        return
+    note = f"Faults overlap, so that the {listed:,.6g} hours listed merge into {merged:,.6g}. "
+    for argument, codes in machines.finer_machines(table):
+        if (apart := merged_hours(codes)) - merged > (listed - merged) / 2:
+            note += f"If they are on different machines, pass {argument} to keep {apart:,.6g}. "
+            break
+    else:
+        note += "If they are on different machines, give machine= the column that names those. "
+    note += "If one machine can have several faults at once, pass add_repeats=True."
+    table._warn("overlaps", note, gravity=1 - merged / listed)
+
+
+def _warn_of_late_end(
+    table: Table, log: pd.DataFrame, watched: Watch, starts: Integers, ends: Integers, last_day: int
+) -> None:
+    """Speak up if one machine's long last fault gives the others many good days."""
+    last_start = starts.max() // _DAY
+    days = watch.day_numbers(log["date"])
+    made_up = np.count_nonzero((last_start + 1 < days) & (days <= last_day) & (log["hours"] == 0))
+    if made_up >= _checks.MUCH * len(log):
+        cell = table._cell("end" if "end" in table.values else "duration", int(ends.argmax()))
+        table._warn(
+            "late end",
+            f"No fault begins after {date(last_start)}, but {cell} stretches the watch from "
+            f"{last_start - watched.first + 1:,} days to {watched.days:,}, and the other machines "
+            "count as good all that time. If the log closed earlier, pass its days as in "
+            f"window={date(watched.first), date(last_start)}.",
+            gravity=made_up / len(log),
+        )
+
+
+def _warn_of_oddities(table: Table, starts: Integers, ends: Integers) -> None:
     times = np.concatenate([starts, ends] if "end" in table.values else [starts])
     if not (times % _DAY).any():
         table._warn(
             "times",
-            "no fault has a time of day, so each is taken to be at 00:00. If the times stand in a "
-            "column of their own, name both, as in start=('Date', 'Time').",
+            "No fault has a time of day, so each is taken to be at 00:00. If the times stand in a "
+            "column of their own, give start= a pair of headers: the date's, then the time's.",
         )
-    days = np.unique(pd.unique(times // _DAY))
-    quiet = np.diff(days, prepend=days[0])
     lengths = ends - starts
     if lengths.max() >= _SUSPICIOUS:
         cell = table._cell("end" if "end" in table.values else "duration", int(lengths.argmax()))
         years = f"{lengths.max() / _DAY / 365:.3g} year(s) long"
-        table._warn("long fault", f"{cell} makes a fault {years}. Check the years.")
-    elif check_span and quiet.max() > max(366, (days[-1] - days[0]) / 2):
-        before, after = days[[quiet.argmax() - 1, quiet.argmax()]].astype("datetime64[D]")
-        advice = "Check the years, or pass window="
-        table._warn("quiet spell", f"nothing happens from {before} to {after}. {advice}.")
+        note = f"{cell} makes a fault {years}. Check the years."
+        table._warn("long fault", note, gravity=lengths.max() / lengths.sum())
 
 
 def _warn_of_idle_days(table: Table, starts: Integers, week: list[bool] | None) -> None:
     """Speak up if the weekdays on which faults begin do not fit the working week."""
     days = pd.unique(starts // _DAY)
-    seen = np.isin(range(7), (days + 3) % 7)  # day 0 was a Thursday
-    names = np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])
+    seen = watch.weekdays_among(days)
     chance_of_so_few = seen.mean() ** len(days)
     if week is None and chance_of_so_few < 1e-4:
         table._warn(
             "weekdays",
-            f"no fault begins on {' or '.join(names[~seen])}, so those count as good days. If the "
-            f"plant is idle then, pass working_days={' '.join(names[seen])!r}.",
+            f"No fault begins on {' or '.join(WEEKDAYS[~seen])}, so those count as good days. If "
+            f"the plant is idle then, pass working_days={' '.join(WEEKDAYS[seen])!r}.",
+            gravity=1 - seen.mean(),
         )
     elif week is not None and (stray := seen & ~np.array(week)).any():
-        table._warn(
-            "weekdays",
-            f"faults begin on {' and '.join(names[stray])}, which working_days leaves out.",
-        )
+        note = f"Faults begin on {' and '.join(WEEKDAYS[stray])}, which working_days leaves out."
+        table._warn("weekdays", note)

@@ -1,4 +1,4 @@
-"""Read a column of condition states, observed at a regular step."""
+"""Read a column of condition states, and the times at which they were observed."""
 
 import re
 from collections.abc import Hashable
@@ -9,9 +9,14 @@ import pandas as pd
 
 from maintlib import _checks, tables
 from maintlib._checks import Floats
-from maintlib.markov._files.downtime import MACHINE, Header
-from maintlib.tables import Column
+from maintlib.markov._files import machines
+from maintlib.markov._files.downtime import Header
+from maintlib.tables import Column, Table
+from maintlib.tables._cells import MISSING
 from maintlib.tables._reader import ReadOptions, Source
+
+_HOURS_IN_A_MONTH = 365.25 * 24 / 12
+_MAX_STEPS = 10**9  # between two visits
 
 
 class _Sequences(list[list[Hashable]]):
@@ -28,6 +33,8 @@ def read_states(
     **options: Unpack[ReadOptions],
 ) -> list[list[Hashable]]:
     """Read observed states, ready for `MarkovChain.from_sequence`.
+
+    The observations must come at a regular step. If many do not, use `MarkovChain.from_visits`.
 
     Parameters
     ----------
@@ -50,34 +57,124 @@ def read_states(
 
     Examples
     --------
-    >>> read_states(pd.DataFrame({"year": [2020, 2021, 2022, 2025], "state": [1, 1, 2, 3]}))
-    [[1, 1, 2, None, 3]]
+    >>> read_states(pd.DataFrame({"year": [2022, 2020, 2021, 2023], "state": [2, 1, 1, 3]}))
+    [[1, 1, 2, 3]]
     """
+    table, rows = _read(source, state, time, machine, options)
+    rows["clock"], unit = _clock(rows["time"], step)
+    steps = _regular_steps(table, rows, step, unit)
+    sequences = _Sequences()
+    for observed, after in zip(rows["state"].tolist(), steps.tolist(), strict=True):
+        if np.isnan(after):  # a machine's first
+            sequences.append([])
+        sequences[-1] += [None, observed] if after > 1 else [observed]
+    table.notes["gaps"] = f"{(steps > 1).sum() + rows['state'].isna().sum():,}"
+
+    is_known = rows["state"].notna()
+    is_counted = (steps == 1) & is_known & is_known.shift(fill_value=False)
+    why = "lie more than one step apart"
+    advice = "MarkovChain.from_visits reads this file too, and uses them all."
+    _account(table, rows, rows["machine"][is_counted], why, advice)
+    return table._describing(sequences)
+
+
+def read_pairs(
+    source: Source,
+    state: str,
+    time: Header,
+    machine: Header,
+    step: float | str | None,
+    options: ReadOptions,
+) -> tuple[Table, pd.DataFrame]:
+    """Return the state ``before`` and ``after`` each wait between visits, and its ``steps``."""
+    table, rows = _read(source, state, time, machine, options)
+    seen = rows[rows["state"].notna()]
+    if not seen["machine"].duplicated().any():
+        raise ValueError(f"{table.name}: no machine has a state at two visits.")
+    exact = _steps_since_first(table, seen, step)
+    seen = seen.assign(steps=np.floor(exact + 0.5))
+    if (moved := abs(seen["steps"] - exact)).max() > 1e-6:
+        table.notes["rounding"] = (
+            "times are rounded to whole steps since each machine's first visit, which moves "
+            f"them by up to {moved.max():.2f} of a step"
+        )
+    seen = seen.drop_duplicates(["machine", "steps"], keep="last")
+    earlier = seen.shift()
+    pairs = pd.DataFrame(
+        {"before": earlier["state"], "after": seen["state"], "steps": seen["steps"].diff()}
+    )[earlier["machine"] == seen["machine"]]
+    if pairs.empty:
+        raise ValueError(f"{table.name}: all visits lie within one step. Pass a shorter step=.")
+    if pairs["steps"].max() > _MAX_STEPS:
+        raise ValueError(
+            f"{table.name}: two visits lie more than the limit of {_MAX_STEPS:,} steps apart. "
+            "Pass a longer step=."
+        )
+    why = "are rounded to the same step, where only the later visit counts"
+    _account(table, rows, seen["machine"][pairs.index], why, "A shorter step= keeps them apart.")
+    return table, pairs
+
+
+def _read(
+    source: Source, state: str, time: Header, machine: Header, options: ReadOptions
+) -> tuple[Table, pd.DataFrame]:
+    """Return the table, and its rows in order of machine and time."""
     common = {
         "machine": Column("text", machine, optional=True),
         "state": Column("text", state, blanks=True),
     }
     headers = [time] if time else ["time", "date", "year"]
     layouts = [common | {"time": Column("moment", header)} for header in headers]
-    table = tables.read(source, *layouts, _uses=lambda _: MACHINE, **options)
-    rows = table.values.assign(machine=table.values.get("machine", ""))
-    repeated = "is repeated. If the rows are different machines, name their column with machine="
-    table.require("time", ~rows.duplicated(["machine", "time"]), repeated)
+    table = tables.read(source, *layouts, _uses=lambda _: ["machine"], **options)
+    rows = table.values.assign(machine=table.values.get("machine", ""), state=_states(table))
+    if (repeated := rows.duplicated(["machine", "time"])).any():
+        why = "is repeated. If the rows are of one machine, remove one of them. "
+        table.require("time", ~repeated, why + machines.advice_on_repeats(table, "time"))
+    return table, rows.sort_values(["machine", "time"])
 
-    rows["clock"], unit = _clock(rows["time"], step)
-    rows = rows.sort_values(["machine", "clock"])
-    steps = _steps(table, rows.groupby("machine")["clock"].diff(), step, unit)
-    states = rows["state"].astype(object).where(rows["state"].notna(), None)
-    if all(re.fullmatch(r"-?(0|[1-9]\d*)(\.0+)?", text) for text in states.dropna().unique()):
-        states = pd.Series([text and int(float(text)) for text in states], rows.index, object)
 
-    sequences = _Sequences()
-    for observed, after in zip(states.tolist(), steps.tolist(), strict=True):
-        if np.isnan(after):  # a machine's first
-            sequences.append([])
-        sequences[-1] += [None, observed] if after > 1 else [observed]
-    table.notes["gaps"] = f"{(steps > 1).sum() + states.isna().sum():,}"
-    return table._describing(sequences)
+def _states(table: Table) -> pd.Series:
+    """Return the states, with None for a gap. Those that are all whole numbers come as numbers."""
+    texts = table.values["state"]
+    names = list(texts.dropna().unique())
+    # "none" may well be a grade of damage, and "-" is a grade where "+" is one.
+    markers = MISSING - {"none"} - ({"-", "--", "–"} if "+" in names else set())
+    if gaps := [name for name in names if name.lower() in markers]:
+        table.notes["no state"] = f"{_checks.some(gaps)}, in {texts.isin(gaps).sum():,} row(s)"
+    meanings = {name: name for name in names if name not in gaps}
+    words = [name for name in meanings if not re.fullmatch(r"-?(0|[1-9]\d*)(\.0+)?", name)]
+    if not words:
+        meanings = {name: int(float(name)) for name in meanings}
+    elif 2 * len(words) < len(meanings):
+        table._warn(
+            "state words",
+            f"The states are numbers, apart from {_checks.some(words)}, so all are read as text. "
+            "If that stands for no rating, empty those cells.",
+            gravity=texts.isin(words).mean(),
+        )
+    return pd.Series([meanings.get(text) for text in texts.tolist()], texts.index, object)
+
+
+def _account(table: Table, rows: pd.DataFrame, owners: pd.Series, why: str, advice: str) -> None:
+    """Compare the file's machines and pairs of visits with the pairs used, given by machine."""
+    seen = rows["machine"][rows["state"].notna()]
+    pairs = len(seen) - seen.nunique()
+    lost = set(seen[seen.duplicated()]) - set(owners)
+    table._account("machines", rows["machine"].nunique(), owners.nunique(), "the rest give no pair")
+    table._account("pairs", pairs, len(owners), f"the others {why}")
+    if pairs and (lost or len(owners) <= (1 - _checks.MUCH) * pairs):
+        whole = f", and none of {_checks.some(sorted(lost), 5)}" if lost - {""} else ""
+        note = (
+            f"Only {len(owners):,} of {pairs:,} pairs of visits are used{whole}. The others {why}."
+        )
+        table._warn("lost pairs", f"{note} {advice}", gravity=1 - len(owners) / pairs)
+    if (once := np.count_nonzero(~seen.duplicated(keep=False))) > max(pairs, 1):
+        table._warn(
+            "single visits",
+            f"{once:,} of the {seen.nunique():,} machines are seen only once, and give no pair. "
+            "Check that machine= is the column that names the machines.",
+            gravity=once / len(seen),
+        )
 
 
 def _clock(times: pd.Series, step: float | str | None) -> tuple[Floats, str]:
@@ -97,35 +194,67 @@ def _clock(times: pd.Series, step: float | str | None) -> tuple[Floats, str]:
     return ((times - times.min()) / pd.Timedelta(hours=1)).to_numpy(), "hour(s)"
 
 
-def _given_step(step: float | str, unit: str) -> float:
-    if not unit:
-        return _checks.number("step", step, positive=True)
-    if calendar := re.fullmatch(r"([1-9]\d*)? ?(month|year)s?", str(step)):
-        return int(calendar[1] or 1) * (12 if calendar[2] == "year" else 1)
+def _given_step(step: float | str, times: pd.Series) -> tuple[float, str]:
+    """Return the length of a step, and its unit. Times that are numbers have none."""
+    calendar = re.fullmatch(r"([1-9]\d*)? ?(month|year)s?", str(step))
+    if times.dtype.kind != "M":
+        if calendar and calendar[2] == "year" and times.between(1800, 2200).all():
+            return int(calendar[1] or 1), ""
+        return _checks.number("step", step, positive=True), ""
+    if calendar:
+        return int(calendar[1] or 1) * (12 if calendar[2] == "year" else 1), "month(s)"
     try:
         if isinstance(step, str) and re.search("[a-zA-Z]", step) and pd.Timedelta(step).value > 0:
-            return float(pd.Timedelta(step) / pd.Timedelta(hours=1))
+            return float(pd.Timedelta(step) / pd.Timedelta(hours=1)), "hour(s)"
     except ValueError:
         pass
     raise ValueError(f"With dates, step must be like '8h', '7D' or '3 months', not {step!r}.")
 
 
-def _steps(table: tables.Table, waits: pd.Series, step: float | str | None, unit: str) -> pd.Series:
+def _steps_since_first(table: Table, visits: pd.DataFrame, step: float | str | None) -> pd.Series:
+    """Return each visit's time in steps, not yet rounded, since its machine's first."""
+    times = visits["time"]
+    if step is None and times.dtype.kind == "M":
+        raise ValueError(
+            f"{table.name}: with dates, say how long one step of the chain is. For these visits, "
+            f"{_apt_step(visits)} would do."
+        )
+    size, unit = _given_step(1 if step is None else step, times)
+    table.notes["step"] = f"{size:g} {unit}".strip()
+    elapsed = times - times.groupby(visits["machine"]).transform("min")
+    if unit:
+        elapsed /= pd.Timedelta(hours=_HOURS_IN_A_MONTH if unit == "month(s)" else 1)
+    return elapsed / size
+
+
+def _apt_step(visits: pd.DataFrame) -> str:
+    """Return a round step that is no longer than most waits between the visits."""
+    short = visits.groupby("machine")["time"].diff().quantile(0.1)
+    if visits["time"].dtype.kind != "M":
+        return f"step={10 ** np.floor(np.log10(short)):g}"
+    hours = {"1 year": 8766, "1 month": 730, "7D": 168, "1D": 24, "1h": 1, "1min": 1 / 60}
+    fitting = (step for step in hours if 0.75 * hours[step] <= short / pd.Timedelta(hours=1))
+    return f"step={next(fitting, '1s')!r}"
+
+
+def _regular_steps(
+    table: Table, rows: pd.DataFrame, step: float | str | None, unit: str
+) -> pd.Series:
     """Return how many steps each observation comes after the one before."""
+    waits = rows.groupby("machine")["clock"].diff()
     if waits.isna().all():
         raise ValueError(f"{table.name}: no machine is observed twice.")
-    usual = waits.round(9).mode().iloc[0] if step is None else _given_step(step, unit)
+    usual = waits.round(9).mode().iloc[0] if step is None else _given_step(step, rows["time"])[0]
     steps = (waits / usual).round(4)
     table.notes["step"] = size = f"{usual:g} {unit}".strip()
-    why = (
-        f"does not come a whole number of steps of {size} after the visit before. A chain needs a "
-        "regular step, so visits at uneven times do not suit it. If there is one visit in each "
-        "month or year, on whatever day, pass step='1 month' or step='1 year'"
+    is_uneven = (steps % 1 > 0) | (steps == 0)
+    is_sparse = step is None and 2 * (steps == 1).sum() < steps.count()
+    if not is_uneven.any() and not is_sparse:
+        return steps
+    advice = (
+        f"For visits at uneven times, use MarkovChain.from_visits with {_apt_step(rows)}. A log of "
+        "changes of status is another thing: the book's page on file formats has a recipe for it"
     )
-    table.require("time", ~((steps % 1 > 0) | (steps == 0)).reindex(table.values.index), why)
-    if step is None and 2 * (steps == 1).sum() < steps.count():
-        raise ValueError(
-            f"{table.name}: the visits come at uneven times, and fewer than half of them {size} "
-            "apart. A chain needs a regular step. Pass step= to use only the pairs that far apart."
-        )
-    return steps
+    why = f"does not come a whole number of steps of {size} after the visit before. {advice}"
+    table.require("time", ~is_uneven.reindex(table.values.index), why)
+    raise ValueError(f"{table.name}: fewer than half of the visits lie {size} apart. {advice}.")

@@ -1,5 +1,6 @@
 """Read a system from a table."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Unpack
 
@@ -10,6 +11,7 @@ from maintlib._checks import natural_order
 from maintlib.redundancy._system import System
 from maintlib.redundancy._units import COLUMNS, DEFAULTS, UnitError
 from maintlib.tables import Column
+from maintlib.tables._cells import written
 from maintlib.tables._reader import ReadOptions, Source
 
 
@@ -56,11 +58,7 @@ def read_system(
     }
     for name in resources or ():
         layout[name] = Column("number", blanks=True)
-    uses = {
-        "parent": ("labels", "it names each unit's module"),
-        "needed": ("counts", "it says how many copies must work"),
-        "max_copies": ("counts", "it caps the copies"),
-    }
+    uses = ["parent", "type", "needed", "max_copies", "resources"]
     others = optional("number") if resources is None else None
     table = tables.read(source, layout, others=others, _uses=lambda _: uses, **options)
     units = table.values.reset_index(drop=True)
@@ -71,12 +69,14 @@ def read_system(
         labels, key=lambda names: names.map(natural_order, "ignore"), kind="stable"
     )
     units = units[[*COLUMNS, *sorted(set(units) - set(COLUMNS))]]
-    dashes = units["parent"].isin({"-", "–", "—"} - set(units["unit"]))
-    units["parent"] = units["parent"].mask(dashes)
+    strangers = set(units["parent"].dropna()) - set(units["unit"])
+    is_top = units["parent"].isin([name for name in strangers if not written(name)])  # "-" or "NA"
+    units["parent"] = units["parent"].mask(is_top)
     if resources is not None:
         resources = [name for name in units if name in resources and name != "cost"]
     try:
-        return table._describing(System(units, resources=resources))
+        with warnings.catch_warnings(record=True, action="always") as doubts:
+            system = System(units, resources=resources)
     except UnitError as error:
         valid = np.arange(len(units)) != units.index[error.row]
         column = error.column if error.column in table.values else "unit"
@@ -84,3 +84,6 @@ def read_system(
         raise
     except ValueError as error:
         raise ValueError(f"{table.name}: {error}") from None
+    for number, doubt in enumerate(doubts, start=1):  # a file gets one warning
+        table._warn(f"doubt {number}", str(doubt.message))
+    return table._describing(system)

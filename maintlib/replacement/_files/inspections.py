@@ -4,7 +4,7 @@ from typing import Unpack
 
 import pandas as pd
 
-from maintlib import tables
+from maintlib import _checks, tables
 from maintlib.tables import Column
 from maintlib.tables._reader import ReadOptions, Source
 
@@ -44,8 +44,7 @@ def read_inspections(
     }
     if installed:
         layout["installed"] = Column("time", installed)
-    uses = {"installed": ("dates", "it is the day on which the part was new")}
-    table = tables.read(source, layout, _uses=lambda _: uses, **options)
+    table = tables.read(source, layout, _uses=lambda _: ["installed"], **options)
     times = table.values["time"]
     if times.dtype.kind == "M":
         new = table.values.get("installed", times.groupby(table.values["unit"]).transform("min"))
@@ -55,7 +54,22 @@ def read_inspections(
     elif installed:
         raise ValueError(f"{table.name}: installed= needs dates in {time!r}, which holds ages.")
     table.require("time", ~table.values.duplicated(["unit", "time"]), "is repeated for this unit")
+    _account(table)
     readings = table.values[["unit", "time", "wear"]].sort_values(
         ["unit", "time"], ignore_index=True
     )
     return table._describing(readings)
+
+
+def _account(table: tables.Table) -> None:
+    """Count the parts that show a gain in wear. One that is read only at age 0 shows none."""
+    oldest = table.values.groupby("unit")["time"].max()
+    lost = oldest.index[oldest == 0].tolist()
+    table._account("parts", len(oldest), len(oldest) - len(lost), "the rest are read only when new")
+    if lost and "ages" in table.notes and "installed" not in table.values:
+        table._warn(
+            "single readings",
+            f"{len(lost):,} of the {len(oldest):,} parts are read only once, and so show no wear: "
+            f"{_checks.some(lost, 5)}. If a column says when each was new, give it to installed=.",
+            gravity=len(lost) / len(oldest),
+        )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 import pandas as pd
 
-from maintlib import tables
+from maintlib import _checks, tables
 from maintlib._checks import Flags
 from maintlib.tables import Column
 from maintlib.tables._reader import ReadOptions, Source
@@ -17,13 +17,6 @@ if TYPE_CHECKING:
 
 _FITTED = ("fit", "install", "new")
 _REPLACED = ("replac", "remov", "prevent", "plan", "pm")
-_USES = {
-    "failed": ("labels", "it says which parts failed"),
-    "mode": ("labels", "it names the ways of failing"),
-    "machine": ("labels", "it names different machines"),
-    "count": ("counts", "it says how many parts a row stands for"),
-    "entry": ("numbers", "it is the age from which a part was watched"),
-}
 _COLUMNS = {
     "time": Column("number"),
     "count": Column("number"),
@@ -38,6 +31,7 @@ _COLUMNS = {
     "date": Column("time"),
     "event": Column("text"),
     "machine": Column("text"),
+    "unit": Column("text", optional=True, blanks=True),  # the part's name, which changes nothing
 }
 #: Each kind of record's needed columns, and its optional ones.
 _LAYOUTS = [
@@ -83,16 +77,19 @@ def read_lifetimes(
     from scipy.stats import CensoredData  # scipy.stats takes a second to load
 
     age = {"time": Column("number", time), "count": Column("number", count, optional=True)}
+    if "unit" not in map(_checks.loosely, [time, failed, censored, count]):
+        age["unit"] = _COLUMNS["unit"]
     layouts = []
     if failed or not censored:
         layouts.append(age | {"failed": Column("failed", failed)})
     if censored or not failed:
         layouts.append(age | {"censored": Column("flag", censored)})
-    uses = {"count": _USES["count"]}
-    for name in ("entry", "mode"):
-        suits, when = _USES[name]
-        uses[name] = suits, f"{when}, but to fit_lifetime: these lives cannot carry that"
-    table = tables.read(source, *layouts, _uses=lambda _: uses, **options)
+    table = tables.read(source, *layouts, _uses=lambda _: ["count"], **options)
+    for header in table._unused:
+        if _checks.loosely(header) in ("entry", "mode"):
+            table._warn(
+                header, f"These lives cannot carry {header!r}, but fit_lifetime reads it.", 1
+            )
     lives = table.values
     running = lives["censored"] == 1 if "censored" in lives else lives["failed"] == 0
     table.require("time", running | (lives["time"] > 0), "is not above 0")
@@ -117,20 +114,21 @@ def read_records(
 ) -> tuple[pd.DataFrame, tables.Table]:
     """Return the lives, in the columns that `FittedLifetime.data` describes, and their table."""
     named = {name for name, header in headers.items() if header}
+    given = {_checks.loosely(header) for header in headers.values()}
     layouts = [
         {
             name: replace(_COLUMNS[name], header=headers[name], optional=name in optional)
             for name in needed + optional
         }
+        | ({} if "event" in needed or "unit" in given else {"unit": _COLUMNS["unit"]})
         for needed, optional in _LAYOUTS
         if named <= {*needed, *optional}
     ]
     if not layouts:
         raise ValueError(f"The columns {sorted(named)} do not belong to one kind of record.")
 
-    def uses(table: tables.Table) -> dict[str, tuple[str, str]]:
-        optional = next(extra for needed, extra in _LAYOUTS if needed[0] in table.values)
-        return {name: use for name, use in _USES.items() if name in optional}
+    def uses(table: tables.Table) -> list[str]:
+        return next(optional for needed, optional in _LAYOUTS if needed[0] in table.values)
 
     table = tables.read(source, *layouts, _uses=uses, **options)
     rows = table.values

@@ -42,7 +42,8 @@ def read_crew(
     **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
     """Read each person's grades and hours, ready for `price_crew`; otherwise as `read_jobs`."""
-    if _words.time_unit(hours) in ("minutes", "seconds"):
+    unit = _words.time_unit(hours) or "hours"
+    if unit != "hours" and _words.is_surely_the_unit(unit, hours):
         raise ValueError(f"The header {hours!r} is not of hours. Convert that column to hours.")
     layout = {"person": Column("text", person), "hours": Column("hours", hours)}
     return _read_grades(source, layout, factors, options)
@@ -59,7 +60,9 @@ def _read_grades(
         factors = [factors]
     named = dict.fromkeys([] if factors is None else factors, Column("number"))
     others = None if named else Column("number", optional=True)
-    table = tables.read(source, layout | named, others=others, **options)
+    table = tables.read(
+        source, layout | named, others=others, _uses=lambda _: ["factors"], **options
+    )
     found = [column for column in table.values if column not in layout]
     if not found:
         raise ValueError(f"{table.name}: there is no column of grades.")

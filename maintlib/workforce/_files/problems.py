@@ -12,6 +12,7 @@ import pandas as pd
 
 from maintlib import tables
 from maintlib.tables import Column
+from maintlib.tables._cells import tidy
 from maintlib.tables._reader import ReadOptions, Source
 from maintlib.tables._text import read_text
 from maintlib.workforce._problem import Problem
@@ -32,12 +33,17 @@ def read_plan(source: Source, problem: Problem, **options: Unpack[ReadOptions]) 
     The options are passed to `maintlib.tables.read`.
     """
     parts = [part.name for part in fields(Plan)]
-    layout = dict.fromkeys(PLACES, Column("text")) | dict.fromkeys(parts, Column("number"))
-    table = tables.read(source, layout, **options)
+    # The names are checked against the problem below, so even "Total" may be one.
+    layout = dict.fromkeys(PLACES, Column("text", blanks=True))
+    layout |= dict.fromkeys(parts, Column("number"))
+    layout["feasible"] = Column("text", optional=True, blanks=True)  # saved for people to read
+    table = tables.read(source, layout, _uses=lambda _: [], **options)
     rows = table.values
     positions = []
     for place, names in zip(PLACES, problem.names.values(), strict=True):
-        known = {form(name): at for form in (str, as_cell_text) for at, name in enumerate(names)}
+        known = {
+            tidy(form(name)): at for form in (str, as_cell_text) for at, name in enumerate(names)
+        }
         table.require(place, rows[place].isin(known), f"is not one of {names}")
         positions.append(rows[place].map(known).to_numpy(dtype=int))
     cells = np.ravel_multi_index(positions, problem.shape)

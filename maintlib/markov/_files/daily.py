@@ -1,0 +1,101 @@
+"""Turn the rows of a daily log into one for each machine and day."""
+
+import numpy as np
+import pandas as pd
+
+from maintlib import _checks
+from maintlib.markov._files import machines, watch
+from maintlib.markov._files.watch import WEEKDAYS, Scope
+from maintlib.tables import Table
+
+
+def hours_by_day(table: Table, scope: Scope, add_repeats: bool) -> pd.DataFrame:
+    """Return the days within the window, in order."""
+    rows = table.values
+    keys = [name for name in ("machine", "date") if name in rows]
+    repeated = rows.duplicated(keys)
+    for name in {"hours", "minutes"} & set(rows):  # a merged cell counts once in its day
+        rows[name] = rows[name].mask(table._is_copy(name) & repeated, 0)
+    if "minutes" in rows:
+        is_small = ~(rows["minutes"] >= 60)
+        table.require("minutes", is_small, "is not under 60, so not on top of hours")
+        rows["hours"] = rows["hours"].add(rows["minutes"] / 60, fill_value=0)
+    listed = rows["hours"].sum()
+    if add_repeats:
+        day = rows.groupby(keys)["hours"]
+        # With one shift unknown, so is the day.
+        rows["hours"] = day.transform("sum").where(day.transform("count") == day.transform("size"))
+    too_long = (
+        "is more than the 24 hours of a day, or brings its day to that. If it is in another unit, "
+        "pass time_unit=. If these are faults that run over several days, pass start= and duration="
+    )
+    table.require("hours", ~(rows["hours"].round(7) > 24), too_long)
+    if repeated.any() and not add_repeats:
+        why = "is repeated. If the rows are shifts or stops of one machine, pass add_repeats=True. "
+        table.require("date", ~repeated, why + machines.advice_on_repeats(table, "date"))
+    if repeated.any():
+        table.notes["repeats"] = f"{repeated.sum():,} row(s) added to others of the same day"
+    log = rows.loc[~repeated, [*keys, "hours"]]
+    _warn_of_unknown_shifts(table, listed, log["hours"].sum())
+
+    days = watch.day_numbers(log["date"])
+    watched = watch.find(table, "date", int(days.max()), scope)
+    inside = (watched.first <= days) & (days <= watched.last)
+    if scope.window is not None:
+        table.notes["outside the window"] = f"{(~inside).sum():,} day(s) left out"
+    log = log[inside].sort_values(keys, ignore_index=True)
+    if scope.missing == "zero":
+        log = watched.calendar(table).merge(log, "left", keys, indicator=True)
+        log["hours"] = log["hours"].mask(log.pop("_merge") == "left_only", 0)
+        if scope.window is None:
+            watch.warn_of_quiet_spell(table, days, watched)
+    table._account("hours", listed, log["hours"].sum(), "the rest are on days that are left out")
+    why = (
+        "the days not listed are added as good ones"
+        if scope.missing == "zero"
+        else "outside the window"
+    )
+    table._account("days", len(days), len(log), why)
+    return log
+
+
+def _warn_of_unknown_shifts(table: Table, listed: float, kept: float) -> None:
+    if listed and kept <= (1 - _checks.MUCH) * listed:
+        table._warn(
+            "empty cells",
+            f"Only {kept:,.6g} of the {listed:,.6g} hours are kept, because one empty cell makes "
+            "its whole day a gap. If an empty cell means no downtime, write 0 in it.",
+            gravity=1 - kept / listed,
+        )
+
+
+def account_for_pairs(table: Table, log: pd.DataFrame, missing: str | None) -> None:
+    """Compare the pairs of successive days that the log spans with those that a chain can count."""
+    days = log["working_day"].to_numpy() if "working_day" in log else watch.day_numbers(log["date"])
+    owners = pd.factorize(log["machine"])[0] if "machine" in log else np.zeros(len(log))
+    known = log["hours"].notna().to_numpy()
+    waits = _waits(days[known], owners[known])
+    counted = (waits == 1).sum()
+    table._account("pairs", waits.sum(), counted, "the others have a gap")
+    if missing == "gap" or not waits.size or counted > (1 - _checks.MUCH) * waits.sum():
+        return
+
+    note = f"Only {counted:,} of {waits.sum():,} pairs of successive days can be counted. "
+    week = watch.weekdays_among(days)
+    if "working_day" not in log and not week.all() and len(log) > week.sum():
+        workdays = np.busday_count("1900-01-01", days.astype("datetime64[D]"), weekmask=week)
+        if (_waits(workdays, owners) == 1).mean() > 0.75:
+            worked = " ".join(WEEKDAYS[week])
+            note += f"If the plant works only on the days listed, pass working_days={worked!r}. "
+    if (_waits(days, owners) > 1).any():
+        note += "If a day that is not listed had no downtime, pass missing='zero'. "
+    if not known.all():
+        note += "If an empty cell means no downtime, write 0 in it. "
+    if missing is None:
+        note += "If nothing is known of those days, pass missing='gap'."
+    table._warn("gaps", note.strip(), gravity=1 - counted / waits.sum())
+
+
+def _waits(days: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    """Return the days from each row to the same machine's next."""
+    return np.diff(days)[np.diff(owners) == 0]
