@@ -12,21 +12,25 @@ import xlrd
 MAX_ROWS = 3_000_000
 MAX_CELLS = 20_000_000
 HEADER_WITHIN = 100  # rows
+UNUSABLE = "#ERROR or no saved value"
 
 Place = tuple[int, int]  # a row and a column, from 0
 
 
 @dataclass
 class Survey:
-    """What one sheet holds besides its values. Unusable cells are errors and unsaved formulas."""
+    """One sheet's size, its merged ranges, and the cells whose values must be corrected.
+
+    An error and an unsaved formula become `UNUSABLE`. A negative time becomes its number, since
+    -1:00 would come as 23:00.
+    """
 
     name: str
     cells_before: int  # in the sheets that are loaded with it
     counts_from_1904: bool
     rows: int = 0
     columns: int = 0
-    unusable: list[Place | tuple[slice, slice]] = field(default_factory=list)
-    negative: dict[Place, float] = field(default_factory=dict)
+    corrections: list[tuple[Place | tuple[slice, slice], object]] = field(default_factory=list)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
 
     def reach(self, rows: int, columns: int) -> None:
@@ -70,9 +74,9 @@ def of_xls(data: bytes) -> dict[str, Survey]:
             for column, (kind, value) in enumerate(cells):
                 is_empty_text = kind == xlrd.XL_CELL_TEXT and not value
                 if kind == xlrd.XL_CELL_ERROR or (is_empty_text and is_uncomputed):
-                    survey.unusable.append((row, column))
+                    survey.corrections.append(((row, column), UNUSABLE))
                 elif kind == xlrd.XL_CELL_DATE and value < 0:
-                    survey.negative[row, column] = value
+                    survey.corrections.append(((row, column), value))
     return surveys
 
 
@@ -103,8 +107,11 @@ def _survey_ods_row(survey: Survey, cells: ElementTree.Element, row: int, height
         width = int(given.get("number-columns-repeated", 1))
         if "formula" in given or "value-type" in given or any("value" in key for key in given):
             last_used = column + width
+        block = slice(row, row + height), slice(column, column + width)
         if given.get("value-type") == "error" or ("formula" in given and _has_no_result(cell)):
-            survey.unusable.append((slice(row, row + height), slice(column, column + width)))
+            survey.corrections.append((block, UNUSABLE))
+        elif given.get("formula") in ("of:=TRUE()", "of:=FALSE()"):  # which may be saved as 1 and 0
+            survey.corrections.append((block, "TRUE" in given["formula"]))
         if (span := int(given.get("number-rows-spanned", 1))) > 1:
             survey.merged.append(((row, column), (row + span - 1, column)))
         column += width
@@ -142,7 +149,7 @@ def of_xlsx(archive: zipfile.ZipFile, names: list[str]) -> dict[str, Survey]:
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
 # A formula, an error, a negative number, or a cell whose address does not come first.
-_UNUSUAL = re.compile(rb'<(?:f[ >/]|v>-|c>|c (?!r=")|c [^>]*t="e"|\w+:c[ >])')
+_UNUSUAL = re.compile(rb'<(?:f[ >/]|v>-|c>|c (?!r=")...|c [^>]*t="e"|\w+:c[ >])')
 
 
 def _skim_xlsx(survey: Survey, archive: zipfile.ZipFile, path: str) -> bool:
@@ -173,27 +180,29 @@ def _parse_xlsx(survey: Survey, archive: zipfile.ZipFile, path: str, is_stale: b
             continue
         row = int(line.get("r", row + 1))
         column = 0
-        for cell in filter(len, line) if all("r" in cell.attrib for cell in line) else line:
-            address = re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", "").upper())
-            row = int(address[2]) if address else row
-            column = _column_number(address[1]) if address else column + 1
-            if len(cell):
+        namespace = line.tag.removesuffix("row")
+        for cell in line:
+            address = cell.get("r", "")  # a cell with none follows the one before
+            letters = address.rstrip("0123456789")
+            row = int(address.removeprefix(letters) or row)
+            column = _column_number(letters.upper()) or column + 1
+            if len(cell) and (row > survey.rows or column > survey.columns):
                 survey.reach(row, column)
-            value = cell.findtext("{*}v") or ""
+            value = cell.findtext(f"{namespace}v") or ""
             kind = cell.get("t", "n")
-            is_formula = cell.find("{*}f") is not None
+            is_formula = cell.find(f"{namespace}f") is not None
             # A formula of the kind "str" may well give empty text.
             if kind == "e" or (is_formula and not value and kind != "str"):
-                survey.unusable.append((row - 1, column - 1))
+                survey.corrections.append(((row - 1, column - 1), UNUSABLE))
             elif kind == "n" and value.startswith("-"):
-                survey.negative[row - 1, column - 1] = float(value)
+                survey.corrections.append(((row - 1, column - 1), float(value)))
             if is_formula:
                 results[column - 1][row - 1] = value
         line.clear()
     # XlsxWriter saves 0 as the value of every formula, and marks the workbook as stale.
     for column, values in results.items():
         if is_stale and set(values.values()) == {"0"}:
-            survey.unusable += [(row, column) for row in values]
+            survey.corrections += [((row, column), UNUSABLE) for row in values]
 
 
 def _column_number(letters: str) -> int:

@@ -11,6 +11,7 @@ from maintlib import _checks
 from maintlib._checks import Flags
 from maintlib.tables._cells import tidy
 from maintlib.tables._grid import Grid, Raw
+from maintlib.tables._survey import UNUSABLE
 
 _Result = TypeVar("_Result")
 
@@ -64,7 +65,10 @@ class Table:
         return f"row {cells.index[position]}, column {self._header(column)}: {shown}"
 
     def _reject(self, column: str, position: int, why: str) -> NoReturn:
-        raise ValueError(f"{self.name}, {self._cell(column, position)} {why}.")
+        cell = self._cell(column, position)
+        if UNUSABLE in cell:
+            why += ". Open the file in a spreadsheet, recalculate, mend any error, and save it"
+        raise ValueError(f"{self.name}, {cell} {why}.")
 
     def _account(self, what: str, came_in: float, goes_on: float, why: str = "") -> None:
         """Record how much of something the file holds, and how much of it is passed on."""

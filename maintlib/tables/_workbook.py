@@ -20,7 +20,6 @@ import xlrd
 
 from maintlib.tables import _survey
 
-UNUSABLE = "#ERROR or no saved value"
 EPOCH = datetime.datetime(1899, 12, 30)
 _MAC_EPOCH = datetime.datetime(1904, 1, 1)
 _MAX_UNPACKED = 1_000_000_000
@@ -80,9 +79,7 @@ def _sheet(read: python_calamine.CalamineSheet, survey: _survey.Survey) -> Sheet
     values = np.array(read.to_python(skip_empty_area=False), dtype=object, ndmin=2)
     cells = np.full(np.maximum(values.shape, (survey.rows, survey.columns)), "", dtype=object)
     cells[: values.shape[0], : values.shape[1]] = values
-    for place in survey.unusable:
-        cells[place] = UNUSABLE
-    for place, number in survey.negative.items():
-        cells[place] = number  # formatted as a time, -1:00 would come as 23:00
+    for place, value in survey.corrections:
+        cells[place] = value
     epoch = _MAC_EPOCH if survey.counts_from_1904 else EPOCH
     return Sheet(pd.DataFrame(cells, dtype=object), read.merged_cell_ranges or survey.merged, epoch)

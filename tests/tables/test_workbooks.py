@@ -108,6 +108,7 @@ def test_the_same_in_xls(tmp_path, cell, style):
         ("ods", '<t:table-cell t:formula="=x"><text:p>Err:502</text:p></t:table-cell>', None),
         ("ods", '<t:table-cell o:value-type="time" o:time-value="-PT01H00M00S"/>', None),
         ("ods", '<t:table-cell o:value-type="boolean" o:boolean-value="true"/>', None),
+        ("ods", '<t:table-cell t:formula="of:=TRUE()" o:value-type="float" o:value="1"/>', None),
     ],
 )
 def test_formulas_with_and_without_a_result(tmp_path, kind, cell, expected):
