@@ -86,8 +86,11 @@ def count_downtime(
     consecutive = (np.diff(days) == 1) & (np.diff(owners) == 0)
     counts = _count(np.where(known, band, -1), consecutive, len(names), advice)
     if not getattr(log, "attrs", {}).get("gaps are expected"):
-        pairs = np.diff(days[known])[np.diff(owners[known]) == 0].sum()
-        advice += " If nothing is known of them, read the log with missing='gap'."
+        pairs = np.diff(days)[np.diff(owners) == 0].sum()
+        advice += (
+            " If the plant was idle, read the log with working_days=. If nothing is known of them, "
+            "read it with missing='gap'."
+        )
         _warn_of_gaps(counts.sum(), pairs, "days", advice)
     return counts, names
 

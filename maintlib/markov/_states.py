@@ -35,6 +35,7 @@ def square_table(name: str, table: Any, states: Iterable[Hashable] | None) -> tu
         states = list(table.index if states is None else states)
         if set(table.index) == set(table.columns):
             order = states if set(states) == set(table.index) else table.index
+            _require_same_order(list(order), states)
             table = table.loc[order, order]
         elif not any(isinstance(axis, pd.RangeIndex) for axis in table.axes):
             raise ValueError(
@@ -53,6 +54,16 @@ def square_table(name: str, table: Any, states: Iterable[Hashable] | None) -> tu
     return values, names
 
 
+def _require_same_order(labels: list[Hashable], states: list[Hashable]) -> None:
+    """Refuse to rename a table's states by position, if their names suggest another order."""
+    words = [_checks.loosely(label) if isinstance(label, str) else "" for label in labels]
+    for word, state in zip(words, states, strict=False):
+        if word != _checks.loosely(state) and _checks.loosely(state) in filter(None, words):
+            raise ValueError(
+                f"states must be spelt as the table spells them: {labels}, not {states}."
+            )
+
+
 def _from_crosstab(table: pd.DataFrame) -> pd.DataFrame:
     """Drop the margins of a cross-tabulation, and add any row or column that it lacks."""
     cells = _checks.floats("counts", table)
@@ -69,6 +80,7 @@ def _from_crosstab(table: pd.DataFrame) -> pd.DataFrame:
             f"{table.index[-1]!r} is taken as a state, but its row and its column are the totals "
             "of the others. If they are margins, pass counts.iloc[:-1, :-1]."
         )
+    table = table.loc[table.index.notna(), table.columns.notna()]  # a gap is no state
     rows = list(table.index)
     columns = list(table.columns)
     # An axis that merely counts 0, 1, 2 and has no title says nothing about the states.

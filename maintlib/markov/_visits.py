@@ -49,7 +49,7 @@ def likeliest_matrix(
     best = next(each for each in found if each.log_likelihood > highest - 1e-4)
     others = [each for each in found if abs(each.matrix - best.matrix).max() > _SAME_MATRIX]
     table.notes["log-likelihood"] = f"{best.log_likelihood:,.3f}"
-    table.notes["starts"] = f"{len(found) - len(others)} of {len(found)} end at this matrix"
+    table.notes["searches"] = f"{len(found) - len(others)} of {len(found)} end at this matrix"
     rival = max(others, key=lambda each: each.log_likelihood, default=None)
     if rival and (rival.log_likelihood > highest - _PLAUSIBLE or others[0] is found[0]):
         apart = abs(rival.matrix - best.matrix)

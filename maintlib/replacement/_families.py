@@ -1,7 +1,6 @@
-"""Fit one family of distributions to one way of failing. SurPyval supplies the likelihood."""
+"""Fit one family of distributions to one way of failing."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,23 +10,23 @@ import pandas as pd
 from scipy import special
 
 from maintlib._checks import Floats
+from maintlib.replacement._fitting import lives as likelihood
 
 
 class Family(NamedTuple):
-    """A family's names in SurPyval and SciPy, and how SurPyval's parameters give SciPy's."""
+    """A family's name in SciPy, its law, and its shape if it has only one."""
 
-    surpyval: str
     scipy: str
-    shape_name: str | None
-    shape_and_scale: Callable[..., tuple[float, float]]
+    law: likelihood.Law
+    shape: float | None = None
 
 
 FAMILIES = {
-    "weibull": Family("Weibull", "weibull_min", "beta", lambda alpha, beta: (beta, alpha)),
-    "lognormal": Family("LogNormal", "lognorm", "sigma", lambda mu, sigma: (sigma, np.exp(mu))),
-    "gamma": Family("Gamma", "gamma", "alpha", lambda alpha, rate: (alpha, 1 / rate)),
-    "loglogistic": Family("LogLogistic", "fisk", "beta", lambda alpha, beta: (beta, alpha)),
-    "exponential": Family("Exponential", "weibull_min", None, lambda rate: (1.0, 1 / rate)),
+    "weibull": Family("weibull_min", likelihood.WEIBULL),
+    "lognormal": Family("lognorm", likelihood.LOGNORMAL),
+    "gamma": Family("gamma", likelihood.GAMMA),
+    "loglogistic": Family("fisk", likelihood.LOGLOGISTIC),
+    "exponential": Family("weibull_min", likelihood.WEIBULL, shape=1.0),
 }
 
 
@@ -95,36 +94,24 @@ def propagate(function: Callable[[Floats], Floats], at: Floats, covariance: Floa
     return np.transpose(slopes) @ covariance @ np.array(slopes)
 
 
-def as_surpyval(lives: pd.DataFrame) -> dict[str, Any]:
-    """Return lives as SurPyval's arguments: each failure lies between two ages."""
-    latest = lives["time"].where(lives["failed"], np.inf).to_numpy()
-    entry = lives["entry"].to_numpy() if lives["entry"].any() else None
-    return {"xl": lives["last_good"].to_numpy(), "xr": latest, "n": lives["count"], "tl": entry}
-
-
 def fit(lives: pd.DataFrame, name: str, shape: float | None) -> Fit:
-    """Maximise the likelihood, or raise a ValueError if the lives do not settle it."""
-    import surpyval
-
+    """Maximise the likelihood, or raise a NoMaximumError if the lives do not settle it."""
     family = FAMILIES[name]
-    failed = lives[lives["failed"]]
-    if failed.empty and family.scipy == "weibull_min" and (shape or not family.shape_name):
-        return _weibayes(lives, name, shape or 1.0)
-    fixed = {family.shape_name: shape} if shape else None
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        model = getattr(surpyval, family.surpyval).fit(**as_surpyval(lives), fixed=fixed)
-    if model.hess_inv is None or any("maximum" in str(note.message) for note in caught):
-        raise ValueError("The likelihood has no clear maximum.")
-
-    def logs(parameters: Floats) -> Floats:
-        return np.log(family.shape_and_scale(*parameters))
-
-    shape, scale = map(float, family.shape_and_scale(*model.params))
-    covariance = propagate(logs, model.params, model.hess_inv)
-    if not np.isfinite(covariance).all():
-        raise ValueError("The likelihood has no clear maximum.")
+    assumed = shape or family.shape
+    if assumed and family.scipy == "weibull_min" and not lives["failed"].any():
+        return _weibayes(lives, name, assumed)
+    logs, covariance, log_likelihood = likelihood.maximise(lives, family.law, assumed)
+    if abs(logs[1]) > 700:
+        raise ValueError(
+            f"The best {name} fit has a shape of {math.exp(logs[0]):.3g} and a scale of about "
+            f"1e{logs[1] / math.log(10):.0f}, which is beyond the range of a computer's numbers. "
+            "Choose another distribution, or assume a shape with shape=."
+        )
+    shape = assumed or math.exp(logs[0])
+    scale = math.exp(logs[1])
+    aic = 2 * (1 if assumed else 2) - 2 * log_likelihood
     typical = _best_known_age(lives, shape, scale, covariance)
-    return Fit(name, shape, scale, covariance, model.log_likelihood, model.aic(), typical)
+    return Fit(name, shape, scale, covariance, log_likelihood, aic, typical)
 
 
 def _weibayes(lives: pd.DataFrame, name: str, shape: float) -> Fit:

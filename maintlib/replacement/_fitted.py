@@ -1,6 +1,5 @@
 """From records of lives to a lifetime, with its uncertainty."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -13,6 +12,10 @@ from maintlib import _checks
 from maintlib.replacement import _families
 from maintlib.replacement._families import FAMILIES, Fit
 from maintlib.replacement._files.lifetimes import read_records
+from maintlib.replacement._files.words import Words
+from maintlib.replacement._fitting import observed
+from maintlib.replacement._fitting.lives import NoMaximumError
+from maintlib.replacement._remaining import Remaining
 from maintlib.replacement._series import FirstFailure
 from maintlib.tables._reader import ReadOptions, Source
 
@@ -29,8 +32,9 @@ def fit_lifetime(
     *,
     shape: Shape = None,
     as_of: object = None,
+    words: Words = None,
     time: str | None = None,
-    failed: str | None = None,
+    failed: str | bool | None = None,
     censored: str | None = None,
     count: str | None = None,
     entry: str | None = None,
@@ -44,7 +48,7 @@ def fit_lifetime(
     machine: str | None = None,
     **options: Unpack[ReadOptions],
 ) -> "FittedLifetime":
-    """Fit a lifetime to records of parts by maximum likelihood, through SurPyval.
+    """Fit a lifetime to records of parts by maximum likelihood.
 
     Parameters
     ----------
@@ -58,8 +62,11 @@ def fit_lifetime(
         With none at all, a Weibull's scale is then the least that has 63% confidence (Weibayes).
     as_of : date, optional
         The day up to which dated records are complete. For a log, its last day by default.
+    words : mapping, optional
+        What the file's own words mean, as in ``{"PM01": "failed", "Survived": "suspended"}``.
+        In a log, a word may also mean "fitted", "replaced" or "removed".
     time, failed, censored, count, entry, mode : str, optional
-        Your headers for a table of ages.
+        Your headers for a table of ages. ``failed=True`` says that every row is a failure.
     last_good, found_failed, installed, removed, date, event, machine : str, optional
         Your headers for the other kinds of record.
     **options
@@ -83,13 +90,17 @@ def fit_lifetime(
             f"distribution must be one of {list(FAMILIES)}, not {distribution!r}. For any other, "
             "fit it in SurPyval and pass that model to AgeReplacement."
         )
-    lives, table = read_records(source, headers, as_of, options)
-    life = FittedLifetime(lives, name, shape)
+    lives, table = read_records(source, headers, as_of, words, options)
+    try:
+        life = FittedLifetime(lives, name, shape)
+    except ValueError as error:  # how the file was read may well be the cause
+        raise ValueError("\n- ".join([str(error), *table._concerns])) from None
     if not lives["failed"].any():
-        warnings.warn(
+        table._warn(
+            "no failure",
             f"No part has failed, so the scale of {life.parameters['scale']:.6g} is only a lower "
             "bound, with 63% confidence.",
-            stacklevel=2,
+            gravity=1,
         )
     return table._describing(life)
 
@@ -153,6 +164,21 @@ class FittedLifetime(FirstFailure):
         draws = [fit.resample(count, rng) for fit in self._fits.values()]
         return list(map(FirstFailure, zip(*draws, strict=True))) if self.modes else draws[0]
 
+    def remaining_life(self, age: float) -> FirstFailure:
+        """Return the life left to a part that is still working at `age`, counted from now.
+
+        Its survival function is S(age + t) / S(age). It has the same methods as any lifetime here.
+
+        Examples
+        --------
+        >>> from maintlib import examples
+        >>> life = fit_lifetime(examples.path("lifetimes.csv"))
+        >>> print(f"{life.mean():.0f} {life.remaining_life(5000).mean():.0f}")
+        7047 3018
+        """
+        age = _checks.number("age", age)
+        return FirstFailure([Remaining(fit.distribution(), age) for fit in self._fits.values()])
+
     def compare(self) -> pd.DataFrame:
         """Fit every family that the records can settle, and rank them by AIC, lowest first.
 
@@ -178,12 +204,12 @@ class FittedLifetime(FirstFailure):
                 raise ValueError("An exponential lifetime has no shape to assume.")
         try:
             return _families.fit(lives, self.distribution, shape)
-        except ValueError:
+        except NoMaximumError:
             failures = lives["count"] @ lives["failed"]
             which = f" of mode {mode!r}" if mode else ""
             message = (
                 f"The {failures} failure(s){which} are too few, or too alike, for a "
-                f"{self.distribution} fit."
+                f"{self.distribution} fit: its likelihood has no maximum."
             )
             if not shape or self.distribution != "weibull":
                 example = f"shape={ {mode: 2} if mode else 2 }"
@@ -223,20 +249,7 @@ class FittedLifetime(FirstFailure):
 
     def _observed(self) -> pd.Series:
         """Return the share failed at each age of failure, with no distribution assumed."""
-        import surpyval
-
-        lives = self.data
-        arguments = _families.as_surpyval(self.data)
-        ages = np.unique(lives.loc[lives["failed"], "time"])
-        if not ages.size:
+        if not self.data["failed"].any():
             return pd.Series(dtype=float)
-        with warnings.catch_warnings(action="ignore"):
-            if (lives["last_good"] < lives["time"]).any():
-                estimate = surpyval.Turnbull.fit(**arguments)
-            else:
-                censored = (~lives["failed"]).to_numpy(int)
-                estimate = surpyval.NelsonAalen.fit(
-                    lives["time"].to_numpy(), censored, arguments["n"], tl=arguments["tl"]
-                )
         # Before the first entry nothing was watched, so that stretch is taken from the fit.
-        return pd.Series(1 - self.sf(lives["entry"].min()) * estimate.sf(ages), ages)
+        return 1 - self.sf(self.data["entry"].min()) * observed.survival(self.data)

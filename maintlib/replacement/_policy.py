@@ -15,10 +15,10 @@ from maintlib.replacement import _simulation
 from maintlib.replacement._distribution import LifetimeLike
 from maintlib.replacement._engine.best_age import JUST_ABOVE, best_age
 from maintlib.replacement._engine.renewal import finite_cost
-from maintlib.replacement._fitted import FittedLifetime
 from maintlib.replacement._lifetime import Lifetime
 from maintlib.replacement._model import Model
 from maintlib.replacement._optimum import Optimum
+from maintlib.replacement._series import FirstFailure
 
 _MAX_AGES = 100_000
 _MAX_SERIES = 10_000_000
@@ -102,7 +102,7 @@ class AgeReplacement:
             raise ValueError("To optimise, preventive_cost must be above 0, or any age is too old.")
         cost = self.expected_cost if self._total_is_finite else self.cost_rate
         age = best_age(self._model)
-        if isinstance(self.lifetime, FittedLifetime) and age < math.inf:
+        if isinstance(self.lifetime, FirstFailure) and age < math.inf:
             for caution in self.lifetime._cautions(age):
                 warnings.warn(caution, stacklevel=2)
         least = float(cost(age))

@@ -56,6 +56,11 @@ class FirstFailure:
                 first = np.minimum(first, part.draw((first.size,), rng).reshape(first.shape))
         return first[()]
 
+    def _cautions(self, age: float) -> list[str]:
+        """Pass on each fitted part's reasons to doubt a finite best age."""
+        lives = [part._given for part, _ in self._parts if isinstance(part._given, FirstFailure)]
+        return list(dict.fromkeys(caution for life in lives for caution in life._cautions(age)))
+
 
 def first_failure(lifetimes: Iterable[LifetimeLike]) -> FirstFailure:
     """Return the lifetime of parts in series, or of competing failure modes.

@@ -99,7 +99,14 @@ class GammaWear:
             By default wear is steady, with a warning if the readings reject that (p < 0.001).
         gauge_error : float or "fit"
             The standard deviation of a noisy gauge, whose errors are independent. It takes the
-            place of `resolution`, and a normal likelihood that of the gamma one.
+            place of `resolution`, and a normal likelihood that of the gamma one. Such a gauge may
+            read below zero.
+
+        Warns
+        -----
+        UserWarning
+            If the units wear at different rates (p < 0.001), which makes the fit unsafe, or if a
+            noisy gauge's reading falls so far that the part may have been renewed.
 
         Examples
         --------
@@ -110,6 +117,8 @@ class GammaWear:
         0.0185 +- 0.0008
         """
         data = read_inspections(readings)
+        if isinstance(readings, pd.DataFrame) and "suspects" in readings.attrs:
+            data.attrs = readings.attrs  # what was noted when the file itself was read
         found, start = estimate_wear(
             data, threshold, resolution, from_new, start, exponent, gauge_error
         )

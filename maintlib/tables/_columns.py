@@ -8,7 +8,7 @@ import numpy as np
 from maintlib import _checks
 from maintlib._checks import loosely
 
-NUMBERS = ("number", "fraction", "hours")
+NUMBERS = ("number", "signed", "fraction", "hours")
 DATES = ("date", "time")
 _KINDS = ("text", "flag", "failed", "moment", *NUMBERS, *DATES)
 
@@ -25,6 +25,7 @@ class Column:
     ----------
     kind : str
         "text"; "number", "fraction" (90% too) or "hours" (1:30 too), none of them negative;
+        "signed" (a number that may be);
         "date" or "time" (a date with its time of day); "moment" (a time, or else a number);
         "flag" (yes or no) or "failed" (failure or censored too).
     header : str or tuple of str, optional

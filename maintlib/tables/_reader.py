@@ -124,6 +124,8 @@ def read(
     if left_out := [grid.header[at] for at in ignored]:
         table.notes["not read"] = ", ".join(map(repr, left_out))
     table._unused.update({grid.header[at]: at for at in spare if _is_filled(grid.raw(at))})
+    table._spare.update(table._unused)
+    table._spare.update({grid.header[at]: at for at in ignored if _is_filled(grid.raw(at))})
     if table._unused:
         table.notes["not used"] = _checks.some(table._unused, most=100)
         if ignore is not True and ignore is not np.True_:
@@ -152,7 +154,8 @@ def _list_unused(table: Table, columns: Layout, uses: Sequence[str]) -> None:
     """Name every column that has no role. What it holds cannot show whether it matters."""
     note = f"These columns are not used: {table.notes['not used']}."
     if free := [f"{name}=" for name in uses if name not in table.values]:
-        note += f" To use one, give its header to {' or '.join(free)}."
+        either = " or ".join(filter(None, [", ".join(free[:-1]), free[-1]]))
+        note += f" To use one, give its header to {either}."
     for name, column in columns.items():
         for header in table._unused if name not in table.values else ():
             if any(loosely(word) in loosely(header) for word in column.hints):

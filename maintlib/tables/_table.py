@@ -37,6 +37,7 @@ class Table:
     notes: dict[str, str] = field(default_factory=dict, repr=False)
     _concerns: dict[str, float] = field(default_factory=dict, repr=False)  # with their gravity
     _unused: dict[str, int] = field(default_factory=dict, repr=False)  # headers, and their places
+    _spare: dict[str, int] = field(default_factory=dict, repr=False)  # those, and the ignored ones
 
     def require(self, column: str, valid: ArrayLike, otherwise: str) -> None:
         """Raise an error about the first cell that is not `valid`, which `otherwise` describes."""

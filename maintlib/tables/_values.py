@@ -39,7 +39,7 @@ def fill(table: Table, columns: Layout, decimal: str | None, settings: _calendar
     numeric = {name: (raws[name][0], kinds[name]) for name in names if kinds[name] in NUMBERS}
     values = _numbers.read(numeric, decimal, table._grid.delimiter, table._reject)
     for name in numeric:
-        table.require(name, ~(values[name] < 0), "is negative")
+        table.require(name, ~(values[name] < 0) | (kinds[name] == "signed"), "is negative")
     if dated := {name: (raws[name], kinds[name]) for name in names if kinds[name] in DATES}:
         times, table.notes["dates"] = _calendar.read(dated, settings, table._reject)
         values |= times
@@ -92,12 +92,27 @@ def _texts(table: Table, name: str, blanks: bool) -> np.ndarray:
     texts = parts[0]
     if len(parts) > 1:
         texts[:] = [" / ".join(filter(None, row)) or None for row in zip(*parts, strict=True)]
+    if name in ("machine", "state", "mode"):
+        _warn_of_twins(table, name, texts)
     if not blanks and _TOTAL.fullmatch(texts[-1] or ""):
         table._reject(name, -1, _REMOVE_TOTALS)
     if not blanks and (totals := [t for t in pd.unique(texts) if _TOTAL.fullmatch(t or "")]):
         cell = table._cell(name, int(np.argmax(texts == totals[0])))
         table._warn("totals", f"{cell} {_REMOVE_TOTALS}.", gravity=0.5)
     return texts
+
+
+def _warn_of_twins(table: Table, name: str, texts: np.ndarray) -> None:
+    """Speak up if one name is spelt in two ways, which would make up a second machine or state."""
+    first_spelt: dict[str, str] = {}
+    for text in filter(None, pd.unique(texts)):
+        if (twin := first_spelt.setdefault("".join(text.casefold().split()), text)) != text:
+            cell = table._cell(name, int(np.argmax(texts == text)))
+            note = (
+                f"{cell} is taken to differ from {twin!r}. If they are the same, spell them alike."
+            )
+            table._warn(f"spellings of {name}", note)
+            return
 
 
 def _time_or_number(raw: Raw) -> tuple[str, Raw]:

@@ -134,3 +134,19 @@ def test_a_crosstab_as_pandas_makes_it():
     assert onwards.counts.to_numpy().tolist() == [[0, 3, 0], [0, 0, 2], [0, 0, 0]]
     foreign = pd.crosstab(before, after.clip(upper=1), margins=True, margins_name="Gesamt")
     assert "totals of the others" in said(MarkovChain.from_counts, foreign)
+
+
+def test_a_crosstab_is_not_renamed_against_its_labels():
+    days = pd.Series(["good", "good", "fair", "poor", "good"])
+    counts = pd.crosstab(days, days.shift(-1), dropna=False)
+    chain = MarkovChain.from_counts(counts, ["good", "fair", "poor"])
+    assert chain.matrix.loc["good"].tolist() == [0.5, 0.5, 0]
+    assert "spelt as the table" in said(MarkovChain.from_counts, counts, ["Good", "fair", "poor"])
+
+
+@pytest.mark.parametrize("step", [1, "1 month"])
+def test_months_written_as_numbers(step):
+    months = pd.period_range("2024-07", periods=12, freq="M").strftime("%Y%m")
+    visits = pd.DataFrame({"date": months, "state": [1] * 3 + [2] * 6 + [3] * 3})
+    assert MarkovChain.from_visits(visits, step=step).mttf([1, 2]) == pytest.approx(9)
+    assert read_states(visits) == [visits["state"].tolist()]

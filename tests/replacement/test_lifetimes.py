@@ -38,7 +38,7 @@ quiet_advice = pytest.mark.filterwarnings("ignore:The (data do not|best age|advi
         ("failures_only", {}, 3.01728, 317.309, 159.645),
         ("intervals", {}, 1.64122, 89.9384, 53.067),
         ("dates", {"as_of": "2024-12-31", "ignore": ["part"]}, 5.92595, 699.79, 423.43),
-        ("early_failures", {}, 0.16526, 9.744e19, math.inf),
+        ("early_failures", {}, 0.165251, 9.7617e19, math.inf),  # from the score equation
     ],
 )
 def test_cases(name, options, shape, scale, age):
@@ -131,8 +131,8 @@ def test_resampling_covers_the_truth():
 def test_read_lifetimes_speaks_of_what_it_cannot_carry():
     for name, message in {
         "late_entry": "'entry', but fit_lifetime",
-        "two_modes": "mode='mode' .* fit_lifetime",
-        "count_header": "count='Number in State'",
+        "two_modes": "'mode', but fit_lifetime",
+        "count_header": "'Number in State'.* count=",
     }.items():
         with pytest.warns(UserWarning, match=message):
             read_lifetimes(CASES / f"{name}.csv")
@@ -155,9 +155,13 @@ def test_surpyval_models_go_straight_in():
             AgeReplacement(unsuitable, 1, 5)
 
 
-def test_surpyval_is_loaded_only_when_needed():
-    code = "import sys; from maintlib import replacement, plots; print('surpyval' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+def test_a_fit_and_its_plot_do_not_need_surpyval():
+    code = (
+        "import sys; sys.modules['surpyval'] = None; from maintlib import replacement, plots; "
+        "plots.probability_plot(replacement.fit_lifetime(sys.argv[1])); print('drawn')"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code, CASES / "intervals.csv"])
+    assert printed.strip() == b"drawn"
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1, 1e9])

@@ -360,3 +360,26 @@ def test_the_recipe_for_changes_of_status(monkeypatch):
     names = {"pd": pd, "markov": markov}
     exec(recipe, names)
     assert names["log"]["hours"].tolist() == [1.5, 2, 4]
+
+
+def test_a_machine_with_nothing_but_dashes():
+    days = pd.date_range("2025-01-01", periods=9)
+    log = pd.DataFrame({"machine": np.repeat(["A", "B"], 9), "date": [*days, *days], "hours": 1})
+    log["hours"] = log["hours"].astype(object).mask(log["machine"] == "B", "-")
+    assert "8 of 16 pairs of successive days can be counted, and none of 'B'" in said(
+        read_downtime_log, log
+    )
+    assert "give no pair: 'B'" in said(read_states, log, state="hours")
+
+
+def test_one_name_spelt_in_two_ways():
+    log = csv("machine,start,hours\nPress 1,2025-01-01 08:00,2\npress1,2025-01-03 08:00,5")
+    assert "'press1' is taken to differ from 'Press 1'" in said(read_downtime_log, log)
+
+
+def test_a_mistyped_month_swallows_later_faults():
+    rows = ["01-05 08:00,2025-02-05 10:00", "01-20 08:00,2025-01-20 10:00"]
+    log = csv("start,end\n2025-" + "\n2025-".join(rows))
+    assert "row 1, column 'end': '2025-02-05 10:00' gives 746 of the 748" in said(
+        read_downtime_log, log
+    )

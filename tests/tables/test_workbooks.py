@@ -116,7 +116,7 @@ def test_formulas_with_and_without_a_result(tmp_path, kind, cell, expected):
     if expected is None:
         assert "row 3, column 'hours'" in said(read_downtime_log, path)
     else:
-        assert pd.Series(hours(path)).equals(pd.Series(expected, dtype=float))
+        assert pd.Series(hours(path, missing="gap")).equals(pd.Series(expected, dtype=float))
 
 
 def test_workbooks_that_load():

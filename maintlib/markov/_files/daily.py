@@ -49,6 +49,8 @@ def hours_by_day(table: Table, scope: Scope, add_repeats: bool) -> pd.DataFrame:
         log["hours"] = log["hours"].mask(log.pop("_merge") == "left_only", 0)
         if scope.window is None:
             watch.warn_of_quiet_spell(table, days, watched)
+    elif "machine" in log and (gone := len(watched.machines) - log["machine"].nunique()):
+        table.notes["machines in and out"] += f", of which {gone:,} have no day in the window"
     table._account("hours", listed, log["hours"].sum(), "the rest are on days that are left out")
     why = (
         "the days not listed are added as good ones"
@@ -74,13 +76,17 @@ def account_for_pairs(table: Table, log: pd.DataFrame, missing: str | None) -> N
     days = log["working_day"].to_numpy() if "working_day" in log else watch.day_numbers(log["date"])
     owners = pd.factorize(log["machine"])[0] if "machine" in log else np.zeros(len(log))
     known = log["hours"].notna().to_numpy()
-    waits = _waits(days[known], owners[known])
-    counted = (waits == 1).sum()
-    table._account("pairs", waits.sum(), counted, "the others have a gap")
-    if missing == "gap" or not waits.size or counted > (1 - _checks.MUCH) * waits.sum():
+    pairs = _waits(days, owners).sum()
+    is_counted = (np.diff(days) == 1) & (np.diff(owners) == 0) & known[1:] & known[:-1]
+    counted = is_counted.sum()
+    table._account("pairs", pairs, counted, "the others have a gap")
+    names = log.get("machine", pd.Series("", log.index))
+    lost = sorted(set(names.unique()) - set(names[1:][is_counted].unique()) - {""})
+    if missing == "gap" or not pairs or (counted > (1 - _checks.MUCH) * pairs and not lost):
         return
 
-    note = f"Only {counted:,} of {waits.sum():,} pairs of successive days can be counted. "
+    whole = f", and none of {_checks.some(lost, 5)}" if lost else ""
+    note = f"Only {counted:,} of {pairs:,} pairs of successive days can be counted{whole}. "
     week = watch.weekdays_among(days)
     if "working_day" not in log and not week.all() and len(log) > week.sum():
         workdays = np.busday_count("1900-01-01", days.astype("datetime64[D]"), weekmask=week)
@@ -90,10 +96,10 @@ def account_for_pairs(table: Table, log: pd.DataFrame, missing: str | None) -> N
     if (_waits(days, owners) > 1).any():
         note += "If a day that is not listed had no downtime, pass missing='zero'. "
     if not known.all():
-        note += "If an empty cell means no downtime, write 0 in it. "
+        note += "If an empty cell or a dash means no downtime, write 0 in it. "
     if missing is None:
         note += "If nothing is known of those days, pass missing='gap'."
-    table._warn("gaps", note.strip(), gravity=1 - counted / waits.sum())
+    table._warn("gaps", note.strip(), gravity=1 - counted / pairs)
 
 
 def _waits(days: np.ndarray, owners: np.ndarray) -> np.ndarray:

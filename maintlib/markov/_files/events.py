@@ -53,6 +53,7 @@ def hours_by_day(
     table._account("days", (log["hours"] > 0).sum(), len(log), why)
     if not may_overlap:
         _warn_of_overlaps(table, owners, since, until)
+        _warn_of_swallowed_faults(table, owners, since, until)
     if is_open.any():
         assumed = (until - since)[is_open].sum() / _HOUR
         table._warn(
@@ -139,6 +140,25 @@ def _warn_of_overlaps(table: Table, owners: Integers, starts: Integers, ends: In
         note += "If they are on different machines, give machine= the column that names those. "
     note += "If one machine can have several faults at once, pass add_repeats=True."
     table._warn("overlaps", note, gravity=1 - merged / listed)
+
+
+def _warn_of_swallowed_faults(
+    table: Table, owners: Integers, starts: Integers, ends: Integers
+) -> None:
+    """Speak up if a machine stops again a week into the longest fault, which may be mistyped."""
+    lengths = ends - starts
+    longest = int(lengths.argmax())
+    within = (starts[longest] + 7 * _DAY < starts) & (starts < ends[longest])
+    swallowed = (within & (owners == owners[longest])).sum()
+    if swallowed and lengths[longest] >= _checks.MUCH * lengths.sum():
+        cell = table._cell("end" if "end" in table.values else "duration", longest)
+        table._warn(
+            "swallowed faults",
+            f"{cell} gives {lengths[longest] / _HOUR:,.6g} of the {lengths.sum() / _HOUR:,.6g} "
+            f"hours, though {swallowed:,} other fault(s) begin long after its start and before its "
+            "end. Check the date. If it is right, pass add_repeats=True.",
+            gravity=lengths[longest] / lengths.sum(),
+        )
 
 
 def _warn_of_late_end(

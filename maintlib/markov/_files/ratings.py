@@ -61,6 +61,7 @@ def read_states(
     [[1, 1, 2, 3]]
     """
     table, rows = _read(source, state, time, machine, options)
+    step = _in_months(table, rows, step)
     rows["clock"], unit = _clock(rows["time"], step)
     steps = _regular_steps(table, rows, step, unit)
     sequences = _Sequences()
@@ -73,7 +74,8 @@ def read_states(
     is_known = rows["state"].notna()
     is_counted = (steps == 1) & is_known & is_known.shift(fill_value=False)
     why = "lie more than one step apart"
-    advice = "MarkovChain.from_visits reads this file too, and uses them all."
+    with_step = f" with {_apt_step(rows)}" if unit or step else ""
+    advice = f"MarkovChain.from_visits{with_step} reads this file too, and uses them all."
     _account(table, rows, rows["machine"][is_counted], why, advice)
     return table._describing(sequences)
 
@@ -88,6 +90,7 @@ def read_pairs(
 ) -> tuple[Table, pd.DataFrame]:
     """Return the state ``before`` and ``after`` each wait between visits, and its ``steps``."""
     table, rows = _read(source, state, time, machine, options)
+    step = _in_months(table, rows, step)
     seen = rows[rows["state"].notna()]
     if not seen["machine"].duplicated().any():
         raise ValueError(f"{table.name}: no machine has a state at two visits.")
@@ -127,10 +130,27 @@ def _read(
     layouts = [common | {"time": Column("moment", header)} for header in headers]
     table = tables.read(source, *layouts, _uses=lambda _: ["machine"], **options)
     rows = table.values.assign(machine=table.values.get("machine", ""), state=_states(table))
+    if rows["time"].dtype.kind == "f" and _are_months(rows["time"]):
+        rows["time"] = pd.to_datetime(rows["time"].astype(int).astype(str), format="%Y%m")
     if (repeated := rows.duplicated(["machine", "time"])).any():
         why = "is repeated. If the rows are of one machine, remove one of them. "
         table.require("time", ~repeated, why + machines.advice_on_repeats(table, "time"))
     return table, rows.sort_values(["machine", "time"])
+
+
+def _are_months(times: pd.Series) -> bool:
+    """Tell months such as 202412 that pass a new year, where as numbers they would jump."""
+    years, months = divmod(times, 100)
+    return (
+        years.between(1900, 2199).all() and months.isin(range(1, 13)).all() and years.nunique() > 1
+    )
+
+
+def _in_months(table: Table, rows: pd.DataFrame, step: float | str | None) -> float | str | None:
+    """Return the step. If numbers were read as months, a number of steps counts months too."""
+    if rows["time"].dtype == table.values["time"].dtype or isinstance(step, str) or step is None:
+        return step
+    return f"{_checks.whole('step', step, least=1)} months"
 
 
 def _states(table: Table) -> pd.Series:
@@ -168,12 +188,17 @@ def _account(table: Table, rows: pd.DataFrame, owners: pd.Series, why: str, advi
             f"Only {len(owners):,} of {pairs:,} pairs of visits are used{whole}. The others {why}."
         )
         table._warn("lost pairs", f"{note} {advice}", gravity=1 - len(owners) / pairs)
-    if (once := np.count_nonzero(~seen.duplicated(keep=False))) > max(pairs, 1):
+    # A machine that is new to the record has had only one visit, which is no cause for doubt.
+    unpaired = sorted(set(rows["machine"]) - set(seen[seen.duplicated()]))
+    were_revisited = rows["machine"][rows["machine"].duplicated()].isin(unpaired).any()
+    share = len(unpaired) / rows["machine"].nunique()
+    if were_revisited or share >= _checks.MUCH:
         table._warn(
             "single visits",
-            f"{once:,} of the {seen.nunique():,} machines are seen only once, and give no pair. "
-            "Check that machine= is the column that names the machines.",
-            gravity=once / len(seen),
+            f"{len(unpaired):,} of the {rows['machine'].nunique():,} machines have a known state "
+            f"at one visit or none, and so give no pair: {_checks.some(unpaired, 5)}. Check that "
+            "machine= names the machines, or choose the others with where=.",
+            gravity=share,
         )
 
 

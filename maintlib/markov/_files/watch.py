@@ -138,7 +138,9 @@ def _warn_of_loss(
     remedy = "pass missing='zero'"
     if set(lost) - set(chosen.machines):
         header = table._headers("machine")[0]
-        remedy += f" and list every machine that you want in where=, under {header!r}"
+        remedy = (
+            f"list every machine that you want in where=, under {header!r}, with missing='zero'"
+        )
     share = 1 - len(watch.machines) / len(logged.machines) * min(watch.days / chosen.days, 1)
     table._warn(
         "watch",

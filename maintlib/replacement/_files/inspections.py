@@ -40,7 +40,7 @@ def read_inspections(
     layout = {
         "unit": Column("text", unit),
         "time": Column("moment", time),
-        "wear": Column("number", wear),
+        "wear": Column("signed", wear),
     }
     if installed:
         layout["installed"] = Column("time", installed)
@@ -55,10 +55,17 @@ def read_inspections(
         raise ValueError(f"{table.name}: installed= needs dates in {time!r}, which holds ages.")
     table.require("time", ~table.values.duplicated(["unit", "time"]), "is repeated for this unit")
     _account(table)
-    readings = table.values[["unit", "time", "wear"]].sort_values(
-        ["unit", "time"], ignore_index=True
-    )
+    rows = table.values[["unit", "time", "wear"]].sort_values(["unit", "time"])
+    readings = rows.reset_index(drop=True)
+    readings.attrs["suspects"] = _suspects(table.name, rows)
     return table._describing(readings)
+
+
+def _suspects(name: str, rows: pd.DataFrame) -> list[list[object]]:
+    """Note where in the file the oddest readings stand, so that a fit can point to their rows."""
+    steps = rows.groupby("unit")["wear"].diff().dropna()
+    odd = {*steps.nsmallest(10).index, *steps.nlargest(10).index, rows["wear"].idxmin()}
+    return [[rows.at[at, "unit"], float(rows.at[at, "time"]), f"{name}, row {at}"] for at in odd]
 
 
 def _account(table: tables.Table) -> None:

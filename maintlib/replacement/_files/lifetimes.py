@@ -1,22 +1,22 @@
 """Read what is known of each part's life, in any of the ways that plants record it."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from maintlib import _checks, tables
-from maintlib._checks import Flags
-from maintlib.tables import Column
+from maintlib.replacement._files.events import lives_from_events
+from maintlib.replacement._files.words import Words, meanings
+from maintlib.tables import Column, Table, _words
+from maintlib.tables._cells import tidy
+from maintlib.tables._columns import MissingColumnsError, place_of
 from maintlib.tables._reader import ReadOptions, Source
-from maintlib.tables._values import ENDINGS, has_failed
 
 if TYPE_CHECKING:
     from scipy.stats import CensoredData
 
-_FITTED = ("fit", "install", "new")
-_REPLACED = ("replac", "remov", "prevent", "plan", "pm")
 _COLUMNS = {
     "time": Column("number"),
     "count": Column("number"),
@@ -24,7 +24,7 @@ _COLUMNS = {
     "last_good": Column("number", blanks=True),
     "found_failed": Column("number", blanks=True),
     "failed": Column("text"),
-    "censored": Column("flag"),
+    "censored": Column("text"),
     "mode": Column("text", blanks=True),
     "installed": Column("time"),
     "removed": Column("time", blanks=True),
@@ -40,6 +40,8 @@ _LAYOUTS = [
     (["installed", "removed"], ["failed", "count", "mode"]),
     (["date", "event"], ["machine", "mode"]),
 ]
+_FAILURES_ALONE = (["date"], ["machine", "mode"])
+_FAILURES = ["failed", "left", "interval"]
 
 
 def read_lifetimes(
@@ -48,6 +50,8 @@ def read_lifetimes(
     failed: str | None = None,
     censored: str | None = None,
     count: str | None = None,
+    *,
+    words: Words = None,
     **options: Unpack[ReadOptions],
 ) -> "CensoredData":
     """Read lifetimes, some of them unfinished, for the ``fit`` of any scipy.stats distribution.
@@ -66,6 +70,8 @@ def read_lifetimes(
     count : str, optional
         The header of a column (by default ``count``, if there is one) of how many parts a row
         stands for; 3 million in all at most.
+    words : mapping, optional
+        What the file's own words mean, as in ``{"Survived": "suspended"}``.
     **options
         Passed to `maintlib.tables.read`.
 
@@ -81,9 +87,9 @@ def read_lifetimes(
         age["unit"] = _COLUMNS["unit"]
     layouts = []
     if failed or not censored:
-        layouts.append(age | {"failed": Column("failed", failed)})
+        layouts.append(age | {"failed": Column("text", failed)})
     if censored or not failed:
-        layouts.append(age | {"censored": Column("flag", censored)})
+        layouts.append(age | {"censored": Column("text", censored)})
     table = tables.read(source, *layouts, _uses=lambda _: ["count"], **options)
     for header in table._unused:
         if _checks.loosely(header) in ("entry", "mode"):
@@ -91,7 +97,11 @@ def read_lifetimes(
                 header, f"These lives cannot carry {header!r}, but fit_lifetime reads it.", 1
             )
     lives = table.values
-    running = lives["censored"] == 1 if "censored" in lives else lives["failed"] == 0
+    column = "censored" if "censored" in lives else "failed"
+    endings = meanings(table, column, words)
+    why = "is a failure at an unknown age, which these lives cannot carry. fit_lifetime reads it"
+    table.require(column, ~endings.isin(["left", "interval"]), why)
+    running = endings != "failed"
     table.require("time", running | (lives["time"] > 0), "is not above 0")
     lives = lives.assign(running=running)[lives["time"] > 0].sort_values("time")
     if "count" in lives:
@@ -110,39 +120,71 @@ def read_lifetimes(
 
 
 def read_records(
-    source: Source, headers: dict[str, str | None], as_of: object, options: ReadOptions
-) -> tuple[pd.DataFrame, tables.Table]:
+    source: Source, headers: dict[str, Any], as_of: object, words: Words, options: ReadOptions
+) -> tuple[pd.DataFrame, Table]:
     """Return the lives, in the columns that `FittedLifetime.data` describes, and their table."""
-    named = {name for name, header in headers.items() if header}
-    given = {_checks.loosely(header) for header in headers.values()}
-    layouts = [
-        {
-            name: replace(_COLUMNS[name], header=headers[name], optional=name in optional)
-            for name in needed + optional
-        }
-        | ({} if "event" in needed or "unit" in given else {"unit": _COLUMNS["unit"]})
-        for needed, optional in _LAYOUTS
-        if named <= {*needed, *optional}
-    ]
-    if not layouts:
-        raise ValueError(f"The columns {sorted(named)} do not belong to one kind of record.")
-
-    def uses(table: tables.Table) -> list[str]:
-        return next(optional for needed, optional in _LAYOUTS if needed[0] in table.values)
-
-    table = tables.read(source, *layouts, _uses=uses, **options)
+    all_failed = headers["failed"] is True
+    table = _read(source, headers | {"failed": None} if all_failed else headers, options)
     rows = table.values
     if "count" in rows:
         table.require("count", rows["count"] % 1 == 0, "is not a whole number")
+    _require_one_unit(table)
+    endings = _endings(table, words, all_failed)
     if "time" in rows:
-        lives = _from_ages(table)
+        lives = _from_ages(table, endings)
     elif "last_good" in rows:
-        lives = _from_inspections(table)
+        lives = _from_inspections(table, endings)
     else:
         day = None if as_of is None else _day(as_of)
-        lives = _from_dates(table, day) if "installed" in rows else _from_events(table, day)
+        lives = (_from_dates if "installed" in rows else lives_from_events)(table, endings, day)
         table.notes["ages"] = "in days"
-    return _checked(table, lives), table
+    if "unit" in rows and (repeats := rows["unit"].dropna().duplicated()).any():
+        table._warn(
+            "repeated units",
+            f"Row {repeats.idxmax()} repeats the unit {rows['unit'][repeats.idxmax()]!r}, but each "
+            "row counts as a part of its own that began new. If that is so, pass ignore=['unit'].",
+        )
+    checked = _checked(table, lives)
+    counts = rows.get("count", pd.Series(1, rows.index))
+    stated = counts[endings.isin(_FAILURES)].sum()
+    why = "the rest have no known age, or come after as_of"
+    table._account("failures", stated, checked["count"] @ checked["failed"], why)
+    return checked, table
+
+
+def _read(source: Source, headers: dict[str, Any], options: ReadOptions) -> Table:
+    """Read the file as the one kind of record that it fits, or else as a log of failures alone."""
+    named = {name for name, header in headers.items() if header}
+    taken = {_checks.loosely(header) for header in headers.values()}
+
+    def layouts(kinds: list[tuple[list[str], list[str]]]) -> list[dict[str, Column]]:
+        found = []
+        for needed, optional in kinds:
+            if "installed" in needed and "entry" in named:  # unasked, it might be a date
+                optional = [*optional, "entry"]
+            if named <= {*needed, *optional}:
+                layout = {
+                    name: replace(_COLUMNS[name], header=headers[name], optional=name in optional)
+                    for name in needed + optional
+                }
+                has_parts = "date" not in needed and "unit" not in taken
+                found.append(layout | {"unit": _COLUMNS["unit"]} if has_parts else layout)
+        return found
+
+    def uses(table: Table) -> list[str]:
+        if "date" in table.values:
+            return ["event", "machine", "mode"]
+        return ["failed", "count", "entry", *([] if "last_good" in table.values else ["mode"])]
+
+    if not (usual := layouts(_LAYOUTS)):
+        raise ValueError(f"The columns {sorted(named)} do not belong to one kind of record.")
+    try:
+        return tables.read(source, *usual, _uses=uses, **options)
+    except MissingColumnsError as error:
+        try:
+            return tables.read(source, *layouts([_FAILURES_ALONE]) or usual, _uses=uses, **options)
+        except MissingColumnsError:
+            raise error from None
 
 
 def _day(as_of: object) -> pd.Timestamp:
@@ -152,101 +194,135 @@ def _day(as_of: object) -> pd.Timestamp:
         raise ValueError(f"as_of must be a date like '2025-12-31', not {as_of!r}.") from None
 
 
-def _endings(table: tables.Table) -> tuple[Flags, Flags]:
-    """Mark the parts that failed, and those of them that failed at some time *before* their age."""
+def _require_one_unit(table: Table) -> None:
+    ages = [name for name in ("time", "last_good", "found_failed", "entry") if name in table.values]
+    units = {table._header(name): _words.time_unit(table._header(name)) for name in ages}
+    if "installed" in table.values:
+        units["the dates"] = "days"
+    if len(set(units.values()) - {None}) > 1:
+        spelt = " and ".join(f"{header} in {unit}" for header, unit in units.items() if unit)
+        table._warn("units", f"The ages are compared as they stand, with {spelt}. Convert one.", 1)
+
+
+def _endings(table: Table, words: Words, all_failed: bool) -> pd.Series:
+    """Return what happened in each row, by the column that says so. With none, it is assumed."""
     rows = table.values
-    if "failed" in rows:
-        words = rows["failed"].str.casefold()
-        found_later = (words == "left") | ((words == "interval") & ("last_good" in rows))
-        endings = words.map({word: has_failed(word) for word in words.unique()})
-        table.require("failed", found_later | endings.notna(), f"is not one of {ENDINGS}")
-        return (found_later | endings.isin([True])).to_numpy(), (words == "left").to_numpy()
-    if "censored" in rows:
-        failed = (rows["censored"] == 0).to_numpy()
-    elif "mode" in rows:
-        failed = np.array([_names_a_failure(mode) for mode in rows["mode"]])
-    else:
-        failed = np.ones(len(rows), dtype=bool)
-    table.notes["failed"] = f"no such column, so {failed.sum():,} row(s) count as failures"
-    return failed, np.zeros(len(rows), dtype=bool)
-
-
-def _names_a_failure(mode: object) -> bool:
-    """Tell a mode from an empty cell or a word such as "running". Modes may be numbered from 0."""
-    return isinstance(mode, str) and (mode == "0" or has_failed(mode) is not False)
-
-
-def _from_ages(table: tables.Table) -> pd.DataFrame:
-    rows = table.values
-    (failed, earlier) = _endings(table)
-    table.require(
-        "time", ~failed | (rows["time"] > 0), "is a failure at age 0. Leave such rows out"
+    stating = next((name for name in ("failed", "censored", "event") if name in rows), None)
+    if stating and all_failed:
+        raise ValueError(f"{table.name}: failed=True, but {table._header(stating)} says which did.")
+    if stating:
+        endings = meanings(table, stating, words)
+        why = "needs the two ages between which it failed, as last_good= and found_failed="
+        table.require(stating, (endings != "interval") | ("last_good" in rows), why)
+        return endings
+    endings = pd.Series("failed", rows.index)
+    if "last_good" in rows:
+        return endings.where(rows["found_failed"].notna(), "suspended")
+    if "date" not in rows and not all_failed and (by_mode := _by_mode(table, words)) is not None:
+        return by_mode
+    if "installed" in rows:
+        endings = endings.where(rows["removed"].notna(), "suspended")
+    table.notes["failed"] = (
+        f"no such column, so {(endings == 'failed').sum():,} row(s) are failures"
     )
-    return rows.assign(failed=failed, last_good=rows["time"].mask(earlier, 0))
+    # A column that says which parts failed would repeat its words.
+    others = [
+        header
+        for header, place in table._spare.items()
+        if len(table._grid.raw(place).cells) < max(len(rows), 4)
+    ]
+    if not all_failed and (others or "time" not in rows):
+        row = "removal" if "installed" in rows else "row"
+        argument = "event=" if "date" in rows else "failed="
+        which = f"one of {_checks.some(others)}" if others else "a column"
+        table._warn(
+            "failed",
+            f"Nothing says which parts failed, so every {row} counts as a failure. If {which} says "
+            f"so, give its header to {argument}. If they did all fail, pass failed=True.",
+            gravity=1,
+        )
+    return endings
 
 
-def _from_inspections(table: tables.Table) -> pd.DataFrame:
+def _by_mode(table: Table, words: Words) -> pd.Series | None:
+    """Let the modes say which parts failed, even if the user has asked to pool them."""
+    pooled = "mode" not in table.values
+    if pooled:
+        if (place := place_of("mode", table._grid.header)) not in table._spare.values():
+            return None
+        cells = table._grid.raw(place).each(lambda cell: tidy(cell) or None)
+        values = table.values.assign(mode=cells)
+        table = replace(table, values=values, _places=table._places | {"mode": [place]})
+    endings = meanings(table, "mode", words)
+    survivors = (endings != "failed").sum()
+    if words is None and pooled and survivors:
+        table._warn(
+            "failed",
+            f"The modes are pooled, but {table._header('mode')} still marks {survivors:,} "
+            "row(s) as not failed. To confirm that, pass words={'': 'suspended'}. If they did all "
+            "fail, pass failed=True.",
+        )
+    elif words is None and not survivors and "installed" not in table.values:
+        modes = dict.fromkeys(table.values["mode"].unique()[:200], "failed")
+        table._warn(
+            "failed",
+            f"Every row counts as a failure, since each word in {table._header('mode')} is taken "
+            f"for a way of failing. Pass words={modes} to confirm that, with 'suspended' for any "
+            "word that marks a survivor.",
+            gravity=1,
+        )
+    return endings
+
+
+def _from_ages(table: Table, endings: pd.Series) -> pd.DataFrame:
     rows = table.values
-    good = rows["last_good"]
+    failed = endings.isin(_FAILURES)
+    why = "is a failure at age 0. Leave such rows out"
+    table.require("time", ~failed | (rows["time"] > 0), why)
+    last_good = rows["time"].mask(endings == "left", 0)
+    return rows.assign(failed=failed, last_good=last_good, in_service=endings == "suspended")
+
+
+def _from_inspections(table: Table, endings: pd.Series) -> pd.DataFrame:
+    rows = table.values
+    failed = endings.isin(_FAILURES)
+    good = rows["last_good"].mask(endings == "left", 0)
     found = rows["found_failed"]
-    failed = found.notna().to_numpy()
-    if "failed" in rows:
-        failed, earlier = _endings(table)
-        good = good.mask(earlier, 0)
+    if (is_later := ~failed & (found > good.fillna(0))).any():
+        good = good.mask(is_later, found)
+        table._warn(
+            "later ages",
+            f"{is_later.sum():,} part(s) that did not fail have a later age in "
+            f"{table._header('found_failed')}, as in row {is_later.idxmax()}. They are taken to "
+            "have worked until then. If that is not known, empty those cells.",
+        )
     table.require("last_good", failed | good.notna(), "has no value")
     table.require("found_failed", ~failed | (found > 0), "is not an age above 0")
     table.require("found_failed", ~failed | ~(found < good), "is before the part was last good")
     return rows.assign(time=found.where(failed, good), failed=failed, last_good=good.fillna(0))
 
 
-def _from_dates(table: tables.Table, as_of: pd.Timestamp | None) -> pd.DataFrame:
+def _from_dates(table: Table, endings: pd.Series, as_of: pd.Timestamp | None) -> pd.DataFrame:
     rows = table.values
-    (failed, _) = _endings(table)
+    failed = endings.isin(_FAILURES)
     installed = rows["installed"]
     removed = rows["removed"]
     table.require("removed", ~(removed < installed), "is before the part was installed")
     if "failed" in rows:
         table.require("removed", ~failed | removed.notna(), "has no value, though the part failed")
-    elif "mode" not in rows:
-        table._warn(
-            "failed", "every removal counts as a failure. If not, name a column by failed=."
-        )
     if as_of is None:
         why = "has no value. If the part is still running, pass the date of the records as as_of="
         table.require("removed", removed.notna(), why)
     in_service = removed.isna() | (removed > (as_of or removed.max()))
     age = (removed.mask(in_service, as_of) - installed) / pd.Timedelta(days=1)
+    if "entry" in rows:
+        age = age.clip(lower=0) + rows["entry"].fillna(0)
+    else:
+        table.notes["when installed"] = "each part is taken to be new; entry= gives its age if not"
     return rows.assign(time=age, last_good=age, failed=failed & ~in_service, in_service=in_service)
 
 
-def _from_events(table: tables.Table, as_of: pd.Timestamp | None) -> pd.DataFrame:
-    """Each event ends one life and begins the next. The last life runs on until `as_of`."""
-    words = table.values["event"].str.casefold()
-    fitted = words.str.startswith(_FITTED)
-    failed = words.map(has_failed).isin([True])
-    known = fitted | failed | words.str.startswith(_REPLACED)
-    table.require("event", known, "is not fitted, failed or replaced. Leave others out with where=")
-    rows = table.values.assign(
-        fitted=fitted, failed=failed, machine=table.values.get("machine", "")
-    )
-    as_of = as_of or rows["date"].max()
-    table.notes["as of"] = f"{as_of:%Y-%m-%d}"
-    rows = rows[rows["date"] <= as_of].sort_values(["machine", "date", "fitted"])
-    machines = rows.groupby("machine")
-    # From a failure to the next fitting, the machine has no part.
-    empty = rows["fitted"] & machines["failed"].shift(fill_value=False)
-    ended = rows.assign(time=machines["date"].diff().mask(empty), in_service=False)
-    if unknown := (ended["time"].isna() & ~rows["fitted"]).sum():
-        table.notes["first lives"] = f"{unknown:,} left out, as the log does not show their start"
-    last = machines.tail(1)
-    lives = pd.concat(
-        [ended, last.assign(time=as_of - last["date"], failed=False, in_service=True)]
-    )
-    age = lives["time"] / pd.Timedelta(days=1)
-    return lives.assign(time=age, last_good=age)
-
-
-def _checked(table: tables.Table, lives: pd.DataFrame) -> pd.DataFrame:
+def _checked(table: Table, lives: pd.DataFrame) -> pd.DataFrame:
     lives = lives.assign(
         count=lives.get("count", 1),
         entry=lives["entry"].fillna(0) if "entry" in lives else 0.0,

@@ -1,1 +1,1 @@
-"""Estimate gamma wear from inspections. Start reading at `wear`."""
+"""Fit models to records. `lives` fits lifetimes, and `wear` leads the fit of gamma wear."""

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
+from maintlib import _checks
 from maintlib._checks import Flags, Floats
 
 
@@ -20,6 +22,12 @@ class Gains:
     follows: Flags  # it starts at the reading that ended the step before it
 
 
+def refuse_negative(data: pd.DataFrame) -> None:
+    """Refuse a reading below zero, which only a noisy gauge can give."""
+    lowest = data[data["wear"] < 0].nsmallest(1, "wear")
+    _refuse(lowest, "is negative: it reads", "If it is the gauge's error, pass gauge_error='fit'.")
+
+
 def starting_level(data: pd.DataFrame, threshold: float, start: float | None) -> float:
     """Return a new part's reading, after checking that the readings head for the threshold."""
     when_new = data.loc[data["time"] == 0, "wear"]
@@ -29,6 +37,12 @@ def starting_level(data: pd.DataFrame, threshold: float, start: float | None) ->
     level = float(when_new.mean()) if len(when_new) else 0.0
     if start is not None:
         level = start
+    if level < -_checks.MUCH * threshold:
+        raise ValueError(
+            f"The readings at age 0 average {level:g}. Add a constant to all readings, and to the "
+            "threshold, so that a new part reads 0."
+        )
+    level = max(level, 0.0)  # a noisy gauge may read a little below zero
     if level == threshold or trend * (threshold - level) < 0:
         raise ValueError(
             f"The readings {'fall' if trend < 0 else 'rise'} from {level:g}, so they never reach "
@@ -40,7 +54,16 @@ def starting_level(data: pd.DataFrame, threshold: float, start: float | None) ->
             f"lifetime is for a part that starts at their mean, {level:g}, unless you pass start=.",
             stacklevel=3,
         )
+    elif start is None and trend > 0 and level > 0.2 * threshold and _is_aged_from_first(data):
+        _checks.warn(
+            f"Each part is taken to be new at its first reading, which averages {level:g}."
+            " Pass a new part's reading as start=, or the dates of fitting as installed=."
+        )
     return level
+
+
+def _is_aged_from_first(data: pd.DataFrame) -> bool:
+    return "first reading" in data.attrs.get("understood", {}).get("ages", "")
 
 
 def are_dates(data: pd.DataFrame, level: float) -> bool:
@@ -58,12 +81,14 @@ def gains(
     data: pd.DataFrame, level: float, sign: int, from_new: bool, resolution: float | None
 ) -> Gains:
     """Return the steps, with wear made to rise. A `resolution` of None means a noisy gauge."""
+    notes = data.attrs
     data = data.assign(origin=False)
     if from_new:
         unseen = data.groupby("unit")["time"].min().loc[lambda first: first > 0].index
         origins = pd.DataFrame({"unit": unseen, "time": 0.0, "wear": level, "origin": True})
         data = pd.concat([origins, data] if len(unseen) else [data], ignore_index=True)
     data = data.sort_values(["unit", "time"], ignore_index=True)
+    data.attrs = notes
     worn = sign * data["wear"]
     if resolution is None:
         _check_no_renewal(data, worn)
@@ -98,13 +123,34 @@ def _never_falling(data: pd.DataFrame, worn: pd.Series, resolution: float, verb:
 
 
 def _check_no_renewal(data: pd.DataFrame, worn: pd.Series) -> None:
+    """Look for a step back that is too large to be the gauge's error."""
     steps = worn.groupby(data["unit"]).diff()
     usual = max(steps.abs().quantile(0.75), 1e-9 * abs(worn).max())
     advice = "That is far more than the gauge's error. If the part was renewed, give it a new name."
     _refuse(data[steps < -5 * usual], "jumps back to", advice)
 
+    # A part that is renewed while young drops by less. Measure each step against the usual rate,
+    # with a spread that a few renewals cannot inflate.
+    waits = data["time"].groupby(data["unit"]).diff()
+    residuals = steps - (steps / waits).median() * waits
+    spread = max(residuals.abs().quantile(0.8) / special.ndtri(0.9), usual / 10)
+    # Student's t allows for a spread that is estimated, and this one is half as efficient as most.
+    count = max(steps.count(), 2)
+    unlikely = special.stdtrit(count / 2, 0.001 / count)
+    dropped = data[(residuals < unlikely * spread) & (steps < -2 * spread)]
+    if len(dropped):
+        others = f" So do {len(dropped) - 1:,} more." if len(dropped) > 1 else ""
+        _checks.warn(f"{_about(dropped, 'jumps back to')}{others} {advice}")
+
 
 def _refuse(readings: pd.DataFrame, verb: str, advice: str) -> None:
     if len(readings):
-        unit, time, wear = readings[["unit", "time", "wear"]].iloc[0]
-        raise ValueError(f"The wear of unit {unit!r} {verb} {wear:g} at time {time:g}. {advice}")
+        raise ValueError(f"{_about(readings, verb)} {advice}")
+
+
+def _about(readings: pd.DataFrame, verb: str) -> str:
+    """Name the first of some readings, with its row in the file if that was noted."""
+    unit, time, wear = readings[["unit", "time", "wear"]].iloc[0]
+    rows = [row for *key, row in readings.attrs.get("suspects", []) if key == [unit, time]]
+    place = f" ({rows[0]})" if rows else ""
+    return f"The wear of unit {unit!r} {verb} {wear:g} at time {time:g}{place}."

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks
-from maintlib.replacement._fitting import likelihood, readings
+from maintlib.replacement._fitting import alike, likelihood, readings
 from maintlib.replacement._fitting.likelihood import Estimate
 from maintlib.replacement._fitting.readings import Gains
 
@@ -29,6 +29,8 @@ def estimate_wear(
     from_new = _checks.flag("from_new", from_new)
     power = _given("exponent", 1 if exponent is None else exponent, positive=True)
     error = _given("gauge_error", gauge_error, positive=False)
+    if error == 0:
+        readings.refuse_negative(data)
     level = readings.starting_level(data, threshold, start)
     on_a_calendar = readings.are_dates(data, level)
     if on_a_calendar and (from_new or power != 1):
@@ -43,6 +45,7 @@ def estimate_wear(
 
     if exponent is None and not on_a_calendar:
         _warn_if_not_steady(gains, found, resolution, error)
+    alike.warn_if_unlike(gains, found, resolution)
     if error != 0 and (spread := np.sqrt(found.log_covariance[1, 1])) > 0.7:
         warnings.warn(
             "Beside the gauge's error, these readings barely fix the variance of the wear: it "
