@@ -248,7 +248,8 @@ def _by_mode(table: Table, words: Words) -> pd.Series | None:
     """Let the modes say which parts failed, even if the user has asked to pool them."""
     pooled = "mode" not in table.values
     if pooled:
-        if (place := place_of("mode", table._grid.header)) not in table._spare.values():
+        place = place_of("mode", table._grid.header)
+        if place is None or place not in table._spare.values():
             return None
         cells = table._grid.raw(place).each(lambda cell: tidy(cell) or None)
         values = table.values.assign(mode=cells)

@@ -69,8 +69,10 @@ _FAILED = dict.fromkeys([*_YES, "f"], "failed") | dict.fromkeys(
 _CENSORED = dict.fromkeys(_YES, "suspended") | dict.fromkeys(_NO, "failed")
 _EVENTS = ["failed", "replaced", "fitted", "removed"]
 VOCABULARIES = {
-    "failed": Vocabulary(_listed(*_ENDINGS, "left", "interval") | _FAILED, {}.get, _ENDINGS),
-    "censored": Vocabulary(_listed(*_ENDINGS) | _CENSORED, {}.get, _ENDINGS),
+    "failed": Vocabulary(
+        _listed(*_ENDINGS, "left", "interval") | _FAILED, lambda word: None, _ENDINGS
+    ),
+    "censored": Vocabulary(_listed(*_ENDINGS) | _CENSORED, lambda word: None, _ENDINGS),
     "mode": Vocabulary(_listed(*_ENDINGS) | {"": "suspended"}, _perhaps_no_failure, _ENDINGS),
     "event": Vocabulary(
         _listed(*_EVENTS) | dict.fromkeys([*_YES, "f"], "failed"), _by_beginning, _EVENTS
@@ -85,7 +87,7 @@ def meanings(table: Table, column: str, words: Words) -> pd.Series:
     loose = {_key(word): meaning for word, meaning in given.items()}
     cells = table.values[column].fillna("")
     found = {}
-    unsure = {}
+    unsure: dict[str, str | None] = {}
     for word in cells.unique():
         key = _key(word)
         if key not in loose and key != "none" and not written(word):  # such as NA

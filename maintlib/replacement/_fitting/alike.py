@@ -42,7 +42,7 @@ def warn_if_unlike(gains: Gains, fitted: Estimate, resolution: float) -> None:
             errors = rng.normal(0, error, size) if error else rng.uniform(0, resolution, size)
             ends = np.arange(len(units)) + units + 1
             gained += errors[:, ends] - errors[:, ends - 1]
-        as_large += np.count_nonzero(_f_ratio(gained, exposures, units) >= seen)
+        as_large += (_f_ratio(gained, exposures, units) >= seen).sum()
         if as_large >= _ONE_IN_A_THOUSAND or np.isnan(seen):
             return
     rates = np.bincount(units, gains.gained[used]) / np.bincount(units, exposures) / mean

@@ -19,7 +19,7 @@ def survival(lives: pd.DataFrame) -> pd.Series:
     ages = np.unique(failed["time"])
 
     def tally(places: Integers, counts: pd.Series | Floats) -> Floats:
-        return np.bincount(places, counts, len(ages) + 1)[:-1]
+        return np.bincount(places, counts, len(ages) + 1)[:-1].astype(float)
 
     def next_after(times: pd.Series) -> Integers:
         return np.searchsorted(ages, times, side="right")
