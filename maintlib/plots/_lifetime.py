@@ -9,7 +9,9 @@ from maintlib._checks import Floats
 from maintlib.plots._style import COLOURS, DASHES, Key, canvas, legend, styled
 from maintlib.replacement import FittedLifetime
 
-_PERCENTAGES = np.array([1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 63.2, 90, 99])
+_PERCENTAGES = np.array(
+    [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 63.2, 90, 99]
+)
 
 
 @styled

@@ -175,3 +175,34 @@ def test_a_part_that_was_already_used_when_installed():
 def test_ages_in_two_units():
     rows = pd.DataFrame({"age (hours)": np.arange(9, 12), "since (years)": 1})
     assert "in years" in said(fit_lifetime, rows, time="age (hours)", entry="since (years)")
+
+
+def test_f_beside_t_is_not_taken_for_failed():
+    rows = pd.DataFrame({"time": [10, 20, 35, 40, 50], "failed": list("TTTFF")})
+    assert "words={'T': ..., 'F': ...}" in said(fit_lifetime, rows)
+    assert "'F': ..." in said(fit_lifetime, rows, words={"T": "failed"})
+    ticks = rows.assign(failed=["x", "x", "x", None, ""])
+    assert spelt(fit_lifetime(ticks, words={"x": "failed", "": "suspended"})) == "10 20 35 40+ 50+"
+    both = rows.assign(failed=[1, 1, 1, 0, 0], censored=[0, 0, 1, 1, 1])
+    assert "In row 3, 'censored' contradicts" in said(fit_lifetime, both)
+
+
+@pytest.mark.parametrize("word", ["not failed", "OK", "still running", "suspended (sold)"])
+def test_a_mode_that_denies_failure_is_questioned_beside_other_survivors(word):
+    rows = pd.DataFrame({"time": [10, 20, 35, 40, 50, 5], "mode": ["wear"] * 3 + [word] * 2 + [""]})
+    assert word in advice(said(fit_lifetime, rows), "words")["words"]
+
+
+def test_a_removed_part_is_not_in_service():
+    rows = pd.DataFrame({"time": range(1, 5), "mode": ["wear", "wear", "removed", "running"]})
+    life = fit_lifetime(rows, **advice(said(fit_lifetime, rows), "words"))
+    assert life.data["in_service"].tolist() == [False, False, False, True]
+
+
+def test_times_of_day_in_a_log():
+    rows = log((0, "fitted"), (60, "failed"), (100.5, "failed"))
+    assert spelt(fit_lifetime(rows, as_of="2023-04-11")) == "60 40.5"
+    rows = log((0, "fitted"), (60.4, "failed"), (60, "fitted"), (100, "failed"))
+    assert "Give both a time" in said(fit_lifetime, rows)
+    late = [(0, "fitted"), (60, "failed"), (70, "removed"), (71, "fitted"), (99, "failed")]
+    assert "only waiting" in said(fit_lifetime, log(*late, (105, "removed")))

@@ -46,13 +46,22 @@ def lives_from_events(
             f"{unfitted.idxmax()}, so the next part's age is counted from the removal. If a "
             "removal always brings a new part, give its word the meaning 'replaced' in words=.",
         )
-    only_replaced = now["replaced"] & ~now["failed"] & ~is_first
+    only_replaced = (now["replaced"] | now["removed"]) & ~now["failed"] & ~is_first
     if only_replaced.sum() > 1 and only_replaced.equals(after_failure):
         table._warn(
             "replacements",
-            "Every failure is followed by a replacement on a later day, and the time between "
-            "counts as the life of another part. If the machine was only waiting for its new part, "
-            "give that word the meaning 'fitted' in words=.",
+            "Every failure is followed by a replacement or a removal at a later time, and the time "
+            "between counts as the life of another part. If the failed part was only waiting, give "
+            "a replacement the meaning 'fitted' in words=, or leave out removals with where=.",
+            gravity=0.5,
+        )
+    is_untimed = now["date"] == now["date"].dt.normalize()
+    same_day = (days < 1) & (now["date"].dt.normalize() == now["date"].shift().dt.normalize())
+    if (unordered := same_day & is_untimed.shift(fill_value=False)).any():
+        table._warn(
+            "times of day",
+            f"Row {unordered.idxmax()} has a time of day, and another event of that day has none. "
+            "That one is taken to come first, at 00:00. Give both a time, or neither.",
             gravity=0.5,
         )
     return lives.assign(last_good=lives["time"])

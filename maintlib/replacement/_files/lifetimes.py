@@ -8,7 +8,7 @@ import pandas as pd
 
 from maintlib import _checks, tables
 from maintlib.replacement._files.events import lives_from_events
-from maintlib.replacement._files.words import Words, meanings
+from maintlib.replacement._files.words import Words, may_deny_failure, meanings
 from maintlib.tables import Column, Table, _words
 from maintlib.tables._cells import tidy
 from maintlib.tables._columns import MissingColumnsError, place_of
@@ -23,7 +23,7 @@ _COLUMNS = {
     "entry": Column("number", blanks=True),
     "last_good": Column("number", blanks=True),
     "found_failed": Column("number", blanks=True),
-    "failed": Column("text"),
+    "failed": Column("text", blanks=True),  # `words` may give an empty cell a meaning
     "censored": Column("text"),
     "mode": Column("text", blanks=True),
     "installed": Column("time"),
@@ -87,7 +87,7 @@ def read_lifetimes(
         age["unit"] = _COLUMNS["unit"]
     layouts = []
     if failed or not censored:
-        layouts.append(age | {"failed": Column("text", failed)})
+        layouts.append(age | {"failed": Column("text", failed, blanks=True)})
     if censored or not failed:
         layouts.append(age | {"censored": Column("text", censored)})
     table = tables.read(source, *layouts, _uses=lambda _: ["count"], **options)
@@ -135,7 +135,7 @@ def read_records(
     elif "last_good" in rows:
         lives = _from_inspections(table, endings)
     else:
-        day = None if as_of is None else _day(as_of)
+        day = None if as_of is None else _moment(as_of, rows)
         lives = (_from_dates if "installed" in rows else lives_from_events)(table, endings, day)
         table.notes["ages"] = "in days"
     if "unit" in rows and (repeats := rows["unit"].dropna().duplicated()).any():
@@ -187,11 +187,14 @@ def _read(source: Source, headers: dict[str, Any], options: ReadOptions) -> Tabl
             raise error from None
 
 
-def _day(as_of: object) -> pd.Timestamp:
+def _moment(as_of: object, rows: pd.DataFrame) -> pd.Timestamp:
+    """Return when the records close. A bare date includes whatever is recorded on that day."""
     try:
-        return tables.read(pd.DataFrame({"day": [as_of]}), {"day": Column("time")}).values.iat[0, 0]
+        day = tables.read(pd.DataFrame({"day": [as_of]}), {"day": Column("time")}).values.iat[0, 0]
     except ValueError:
         raise ValueError(f"as_of must be a date like '2025-12-31', not {as_of!r}.") from None
+    times = pd.concat([rows[name] for name in ("date", "installed", "removed") if name in rows])
+    return max([day, *times[times.dt.normalize() == day]])
 
 
 def _require_one_unit(table: Table) -> None:
@@ -212,6 +215,13 @@ def _endings(table: Table, words: Words, all_failed: bool) -> pd.Series:
         raise ValueError(f"{table.name}: failed=True, but {table._header(stating)} says which did.")
     if stating:
         endings = meanings(table, stating, words)
+        if "failed" in rows and "censored" in rows:
+            agree = (meanings(table, "censored", words) == "failed") == endings.isin(_FAILURES)
+            if not agree.all():
+                note = f"{table._header('censored')} contradicts {table._header('failed')}"
+                table._warn(
+                    "censored", f"In row {agree.idxmin()}, {note}, which is the one used.", 1
+                )
         why = "needs the two ages between which it failed, as last_good= and found_failed="
         table.require(stating, (endings != "interval") | ("last_good" in rows), why)
         return endings
@@ -263,13 +273,18 @@ def _by_mode(table: Table, words: Words) -> pd.Series | None:
             "row(s) as not failed. To confirm that, pass words={'': 'suspended'}. If they did all "
             "fail, pass failed=True.",
         )
-    elif words is None and not survivors and "installed" not in table.values:
-        modes = dict.fromkeys(table.values["mode"].unique()[:200], "failed")
+    said = {tidy(word).casefold() for word in words or ()}
+    named = table.values["mode"][endings == "failed"].unique()
+    unsaid = [name for name in named if name.casefold() not in said]
+    # Any word could mean "still working". It is likely if no row has another way to say so.
+    marks_none = words is None and not survivors and "installed" not in table.values
+    if marks_none or any(map(may_deny_failure, unsaid)):
+        modes = {**(words or {}), **dict.fromkeys(unsaid[:200], "failed")}
         table._warn(
-            "failed",
-            f"Every row counts as a failure, since each word in {table._header('mode')} is taken "
-            f"for a way of failing. Pass words={modes} to confirm that, with 'suspended' for any "
-            "word that marks a survivor.",
+            "modes",
+            f"In {table._header('mode')}, each of {_checks.some(unsaid)} is taken for a way of "
+            f"failing. Pass words={modes} to confirm that, with 'suspended' for any word that "
+            "marks a survivor.",
             gravity=1,
         )
     return endings

@@ -58,11 +58,13 @@ def _by_beginning(word: str) -> str | None:
 
 def _perhaps_no_failure(word: str) -> str:
     """Guess at a mode: "C" or "right" may be the name of one, or may mark a survivor."""
-    doubtful = ["c", "s", "n", "no", "false", "right", "none", *_listed("replaced", "removed")]
-    return "suspended" if word in doubtful else "a mode"
+    if word in (taken_out := _listed("replaced", "removed")):
+        return taken_out[word]
+    return "suspended" if word in ("c", "s", "n", "no", "false", "right", "none") else "a mode"
 
 
 _ENDINGS = ["failed", "suspended"]
+_CHOICES = [*_ENDINGS, "removed"]
 _FAILED = dict.fromkeys([*_YES, "f"], "failed") | dict.fromkeys(
     [*_NO, "c", "s", "right"], "suspended"
 )
@@ -70,10 +72,10 @@ _CENSORED = dict.fromkeys(_YES, "suspended") | dict.fromkeys(_NO, "failed")
 _EVENTS = ["failed", "replaced", "fitted", "removed"]
 VOCABULARIES = {
     "failed": Vocabulary(
-        _listed(*_ENDINGS, "left", "interval") | _FAILED, lambda word: None, _ENDINGS
+        _listed(*_ENDINGS, "left", "interval") | _FAILED, lambda word: None, _CHOICES
     ),
-    "censored": Vocabulary(_listed(*_ENDINGS) | _CENSORED, lambda word: None, _ENDINGS),
-    "mode": Vocabulary(_listed(*_ENDINGS) | {"": "suspended"}, _perhaps_no_failure, _ENDINGS),
+    "censored": Vocabulary(_listed(*_ENDINGS) | _CENSORED, lambda word: None, _CHOICES),
+    "mode": Vocabulary(_listed(*_ENDINGS) | {"": "suspended"}, _perhaps_no_failure, _CHOICES),
     "event": Vocabulary(
         _listed(*_EVENTS) | dict.fromkeys([*_YES, "f"], "failed"), _by_beginning, _EVENTS
     ),
@@ -86,6 +88,11 @@ def meanings(table: Table, column: str, words: Words) -> pd.Series:
     given = _checked(words)
     loose = {_key(word): meaning for word, meaning in given.items()}
     cells = table.values[column].fillna("")
+    # Beside a word of the user's own, such as T or V, an F more likely stands for "false".
+    if column == "failed" and any(
+        len(key) == 1 and key not in sure for key in map(_key, cells.unique())
+    ):
+        sure = {word: meaning for word, meaning in sure.items() if word != "f"}
     found = {}
     unsure: dict[str, str | None] = {}
     for word in cells.unique():
@@ -100,12 +107,12 @@ def meanings(table: Table, column: str, words: Words) -> pd.Series:
 
     options = f"Each may be {', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
     if column == "mode":
-        options += ", where 'failed' makes it the name of a way of failing"
+        options += ". Here 'failed' makes it the name of a way of failing"
     if None in unsure.values():
         if column == "event":
             options += ". Leave out any other event with where="
         is_known = cells.map(found).notna()
-        why = f"is not a word that we know. Complete words={_spelt(given | unsure)}. {options}"
+        why = f"has no known meaning here. Complete words={_spelt(given | unsure)}. {options}"
         table.require(column, is_known, why)
     if unsure:
         table._warn(
@@ -115,6 +122,12 @@ def meanings(table: Table, column: str, words: Words) -> pd.Series:
             gravity=1,
         )
     return cells.map(found)
+
+
+def may_deny_failure(mode: str) -> bool:
+    """Tell whether a mode holds a word for a sound part, as "not failed" and "still running" do."""
+    sound = {"not", "no", "ok", "good", "service", *_listed("suspended", "replaced", "removed")}
+    return bool(sound & set(re.findall(r"\w+", mode.casefold())))
 
 
 def _checked(words: Words) -> dict[str, str]:
