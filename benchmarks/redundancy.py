@@ -1,13 +1,14 @@
 """Time `solve`, allocation included, against HiGHS and RePyability.
 
-Both sides choose among the same options. HiGHS is called through SciPy on a matrix built
-beforehand, so its time includes no modelling. RePyability is installed on first use, in an
-environment of its own beside .venv.
+Both sides choose among the same options, except that under three limits HiGHS gets a cap of 12
+copies. It is called through SciPy on a matrix built beforehand, so its time includes no modelling.
+RePyability is installed on first use, in an environment of its own beside .venv.
 """
 
 import csv
 import json
 import sys
+import tracemalloc
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -58,6 +59,60 @@ def against_highs(system, limits, repeats, mixing=False):
     return seconds(ours), theirs
 
 
+def catalogue(units, makes, rng):
+    """Draw units in series, and limits on cost, weight and volume for about three copies."""
+    import pandas as pd
+
+    rows = units * makes
+    table = pd.DataFrame({"unit": np.repeat(range(units), makes), "type": [*range(makes)] * units})
+    table["reliability"] = rng.uniform(0.7, 0.99, rows).round(3)
+    limits = {}
+    for limit, column in {"cost": "price", "weight": "weight", "volume": "volume"}.items():
+        table[column] = (
+            rng.integers(1, 11, rows) if makes > 1 else rng.uniform(10, 100, rows).round(2)
+        )
+        limits[limit] = round(3 / makes * table[column].sum(), 2)
+    return table, limits
+
+
+def three_limits(table, limits):
+    """Return our time and HiGHS's for `solve`, the same for `cheapest`, and our peak memory."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    from maintlib.redundancy import System, cheapest, solve
+    from maintlib.redundancy._engine.binary import coverage
+    from maintlib.redundancy._options import Options
+
+    resources = ["weight", "volume"]
+    system = System(table, resources=resources)
+    options = Options(System(table, 12, resources=resources), limits, False, mixing=True)
+    risk, cost, *uses = options.amounts
+
+    def highs(goal, rows, most):
+        constraints = [LinearConstraint(coverage(options), 1, 1), LinearConstraint(rows, ub=most)]
+        settings = {"integrality": 1, "bounds": Bounds(0, 1), "options": {"mip_rel_gap": 0}}
+        found = []
+        time = seconds(lambda: found.append(milp(goal, constraints=constraints, **settings)), 0)
+        return time, found[0].fun
+
+    best = partial(solve, system, limits, mixing=True)
+    theirs, least_risk = highs(risk, [cost, *uses], list(limits.values()))
+    assert -best().log_reliability < least_risk + 1e-9
+
+    # The cheapest design with a tenth more risk. HiGHS needs that row on a scale that it can see.
+    allowed = -1.1 * best().log_reliability
+    further = {name: limits[name] for name in resources}
+    thrifty = partial(cheapest, system, np.exp(-allowed), limits=further, mixing=True)
+    theirs_too, least_cost = highs(cost, [1e3 * risk / allowed, *uses], [1e3, *further.values()])
+    assert thrifty().cost < least_cost + 1e-6
+
+    tracemalloc.start()
+    best(), thrifty()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (seconds(best, 1), theirs), (seconds(thrifty, 1), theirs_too), peak
+
+
 def repyability():
     """Return the reliability and the time for each of Fyffe's problems, on a built model."""
     from repyability import ComponentOption, NonRepairableRBD
@@ -80,7 +135,7 @@ def report(name, times):
     ours, theirs = np.transpose(times)
     ratios = theirs / ours
     print(
-        f"{name:34} solve {1e3 * np.median(ours):6.1f} ms, other {1e3 * np.median(theirs):8.0f} ms;"
+        f"{name:34} ours {1e3 * np.median(ours):6.1f} ms, other {1e3 * np.median(theirs):8.0f} ms;"
         f" ratio {np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f}"
         f" over {len(ratios)} problems)",
         flush=True,
@@ -111,6 +166,18 @@ def main():
             ]
             times = [against_highs(*problem, 0) for problem in zip(systems, both, strict=True)]
             report("300 modules, two limits, HiGHS", times)
+
+    for name, sizes, makes in [
+        ("8 to 14 units of 4 makes", [8, 10, 12, 14] * 2, 4),
+        ("300 plain units", [300] * 7, 1),
+    ]:
+        problems = [
+            catalogue(n, makes, np.random.default_rng(seed)) for seed, n in enumerate(sizes)
+        ]
+        to_solve, to_cheapen, peaks = zip(*(three_limits(*each) for each in problems), strict=True)
+        print(f"{name}, three limits, in at most {max(peaks) / 1e6:.0f} MB:")
+        report("  solve, HiGHS", to_solve)
+        report("  cheapest, HiGHS", to_cheapen)
 
     identical = paper.repeated(paper.INPUTS["units"], 1000)
     times = [

@@ -4,14 +4,16 @@ Arrays have a row for each type in the group and a column for each group.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from maintlib._checks import Floats, Integers
+from maintlib._checks import Flags, Floats, Integers
 
-_NEVER_FAILS = 1e-18  # further copies could not change a reliability's last digit
-_MAX_GROUPS = 5_000_000
+NEVER_FAILS = 1e-18  # further copies could not change a reliability's last digit
+MAX_GROUPS = 5_000_000
 _MAX_WORK = 50_000_000  # groups times types, and times the steps of a k-out-of-n mixture
+Keep = Callable[[Integers, Integers], Flags]
 
 
 class TooManyGroupsError(ValueError):
@@ -63,21 +65,24 @@ def _k_out_of_n(k: int, log_failure: Floats, copies: Integers) -> Floats:
 def useful_copies(log_failure: Floats, needed: Integers) -> Floats:
     """Return the number of copies of each type beyond which a group never fails."""
     with np.errstate(divide="ignore", over="ignore"):
-        useful = np.ceil(math.log(_NEVER_FAILS) / log_failure)
+        useful = np.ceil(math.log(NEVER_FAILS) / log_failure)
     if (several := needed > 1).any():
         from scipy import stats
 
         k = needed[several]
         works = -np.expm1(log_failure[several])
-        spares = stats.nbinom.isf(_NEVER_FAILS, k, works.clip(1e-9, 1 - 1e-15))
+        spares = stats.nbinom.isf(NEVER_FAILS, k, works.clip(1e-9, 1 - 1e-15))
         useful[several] = k + spares
     return useful
 
 
-def mixtures(most: Floats, needed: Integers, cap: Floats) -> tuple[Integers, Integers]:
+def mixtures(
+    most: Floats, needed: Integers, cap: Floats, keep: Keep | None = None, limit: int = MAX_GROUPS
+) -> tuple[Integers, Integers]:
     """List every way to fill each place with `needed` to `cap` copies, at most `most` of a type.
 
-    Return the place of each way, and its copies of each type.
+    Return the place of each way, and its copies of each type. After each type, `keep` is given the
+    same for the ways so far, and marks those that are worth going on with.
     """
     place = np.arange(len(cap))
     copies = np.zeros((0, len(cap)), dtype=int)
@@ -87,7 +92,7 @@ def mixtures(most: Floats, needed: Integers, cap: Floats) -> tuple[Integers, Int
         is_last = len(copies) == len(most) - 1  # which must make up what is still needed
         fewest = np.maximum(needed[place] - taken, 0) if is_last else np.zeros_like(taken)
         ways = (np.minimum(of_type[place], cap[place] - taken) - fewest + 1).clip(0)
-        if ways.sum() > min(_MAX_GROUPS, _MAX_WORK / work):
+        if ways.sum() > min(limit, _MAX_WORK / work):
             raise TooManyGroupsError(int(np.bincount(place, ways).argmax()))
         ways = ways.astype(int)
         # Each way so far is repeated, with fewest, fewest + 1, ... copies of this type.
@@ -96,6 +101,10 @@ def mixtures(most: Floats, needed: Integers, cap: Floats) -> tuple[Integers, Int
         count = np.arange(len(old)) + (fewest - first)[old]
         place = place[old]
         copies = np.vstack([copies.take(old, axis=1), count])
+        if keep:
+            is_kept = keep(place, copies)
+            place = place[is_kept]
+            copies = copies[:, is_kept]
     return place, copies
 
 

@@ -1,5 +1,6 @@
 """Every way of using every unit: the list from which all the solvers choose."""
 
+import copy
 import math
 from collections.abc import Mapping
 
@@ -12,6 +13,7 @@ from maintlib.redundancy._system import Design, System
 
 #: Sums this close, in relative terms, are equal: 0.1 + 0.2 fits a budget of 0.3.
 TIE = 1e-12
+_SHORT_LIST = 20_000  # groups, which are quicker to list than to choose from
 Budget = float | Mapping[str, float]
 
 
@@ -46,27 +48,46 @@ class Options:
         each further resource that is limited.
     limits : array
         The most that each row of amounts may add up to.
+    types : array
+        The system's rows that a group may draw on: a column for each unit or, without mixing,
+        for each row.
+    uses : array
+        What one copy of each of the system's rows uses of each limited resource, cost first.
+    is_complete : bool
+        False if `lazily` has left out most mixtures, since there are many. The groups of one type
+        and the smallest groups are always there.
     """
 
     def __init__(
-        self, system: System, limits: dict[str, float], leaves_only: bool, mixing: bool = False
+        self,
+        system: System,
+        limits: dict[str, float],
+        leaves_only: bool,
+        mixing: bool = False,
+        *,
+        lazily: bool = False,
     ) -> None:
         leaves_only = _checks.flag("leaves_only", leaves_only)
-        mixing = _checks.flag("mixing", mixing)
+        self._mixing = _checks.flag("mixing", mixing)
         self.system = system
         self.budget = limits["cost"] * (1 + TIE)
         self.limits = np.array([math.inf, *limits.values()]) * (1 + TIE)
         self.rows = np.flatnonzero(system._is_part if leaves_only else system._for_sale)
         usable = np.bincount(system._unit[self.rows], minlength=system._tree.size) > 0
         self.tree = system._tree.keeping(usable)
+        self.uses = np.array([system._price, *(system._resources[n] for n in list(limits)[1:])])
 
-        further = [system._resources[name] for name in list(limits)[1:]]
-        self._types, self._copies = self._all_groups([system._price, *further], mixing)
-        self.unit = (np.cumsum(usable) - 1)[system._unit[self._types[0]]]
-        self.first = self.unit.searchsorted(np.arange(self.tree.size))
-        self.cost, self.value = system._terms(self._types, self._copies)
-        uses = [(each[self._types] * self._copies).sum(axis=0) for each in further]
-        self.amounts = np.array([-self.value, self.cost.clip(max=1e200), *uses])
+        places, present = _groups.side_by_side(system._unit[self.rows] if mixing else self.rows)
+        self.types = self.rows[places]
+        self._unit_of_place = (np.cumsum(usable) - 1)[system._unit[self.types[0]]]
+        self._needed = system._needed[self.types[0]]
+        bounds = self._bounds_on_copies(self.types)
+        # Each bound holds for one type alone, and its largest holds for any mixture.
+        self._of_a_type = bounds.min(axis=0) * present
+        self._in_all = bounds.max(axis=1).min(axis=0)
+        self._useful = bounds[-1] * present
+        self.is_complete = True
+        self._list(*self._first_groups(lazily and len(self.types) > 1))
 
         self.cheapest = self.least(self.amounts[1])
         if (least := self.cost[self.cheapest].sum()) > self.budget:
@@ -74,6 +95,16 @@ class Options:
                 f"A budget of {limits['cost']:.12g} is too small: "
                 f"the cheapest design costs {least:.12g}."
             )
+
+    def with_mixtures(self, keep: _groups.Keep | None, order: Integers | None = None) -> "Options":
+        """Return these options and the mixtures that `keep` accepts, given the types in `order`."""
+        order = np.indices(self.types.shape)[0] if order is None else order
+        most = np.take_along_axis(self._of_a_type, order, axis=0)
+        place, in_order = self._mixtures(most, self._in_all, keep)
+        copies = np.take_along_axis(in_order, order.argsort(axis=0)[:, place], axis=0)
+        longer = copy.copy(self)
+        longer._list(*_merged([(self._place, self._copies), (place, copies)]))
+        return longer
 
     def least(self, scores: Floats) -> Integers:
         """Return the options of a design with the least total score, whatever the limits."""
@@ -89,33 +120,60 @@ class Options:
         counts = np.bincount(rows, copies, len(self.system._unit)).astype(int)
         return self.system._design(counts)
 
-    def _all_groups(self, uses: list[Floats], mixing: bool) -> tuple[Integers, Integers]:
-        """Return the system's rows in each group that is worth a look, and the copies of each."""
-        system = self.system
-        places, present = _groups.side_by_side(system._unit[self.rows] if mixing else self.rows)
-        types = self.rows[places]
-        bounds = self._bounds_on_copies(types, uses)
-        # Each bound holds for one type alone, and its largest holds for any mixture.
-        of_a_type = bounds.min(axis=0) * present
-        in_all = bounds.max(axis=1).min(axis=0)
+    def _first_groups(self, lazily: bool) -> tuple[Integers, Integers]:
+        """Return the place of each group to list at the start, and its copies of each type."""
+        if not lazily:
+            return self._mixtures(self._of_a_type, self._in_all)
         try:
-            place, copies = _groups.mixtures(of_a_type, system._needed[types[0]], in_all)
+            return _groups.mixtures(self._of_a_type, self._needed, self._in_all, limit=_SHORT_LIST)
+        except _groups.TooManyGroupsError:
+            self.is_complete = False
+        smallest = self._mixtures(self._of_a_type, self._needed)
+        # Even past a limit, so that no mixture is more reliable than all of these.
+        alone = np.eye(len(self.types))[:, :, None] * self._useful.clip(max=1e18)
+        return _merged([smallest, *(self._mixtures(most, self._in_all) for most in alone)])
+
+    def _mixtures(
+        self, most: Floats, in_all: Floats | Integers, keep: _groups.Keep | None = None
+    ) -> tuple[Integers, Integers]:
+        try:
+            return _groups.mixtures(most, self._needed, in_all.astype(float), keep)
         except _groups.TooManyGroupsError as error:
-            name = system._names[system._unit[types[0, error.place]]]
+            name = self.system._names[self.system._unit[self.types[0, error.place]]]
             raise ValueError(
                 f"The units allow too many choices of copies, most of them for {name!r}. "
-                + ("Set max_copies, or offer fewer types." if mixing else "Set max_copies.")
+                + ("Set max_copies, or offer fewer types." if self._mixing else "Set max_copies.")
             ) from None
-        return types.take(place, axis=1), copies
 
-    def _bounds_on_copies(self, types: Integers, uses: list[Floats]) -> Floats:
+    def _list(self, place: Integers, copies: Integers) -> None:
+        """Work out the amounts of these groups, which become the options."""
+        self._place = place
+        self._copies = copies
+        self._types = self.types.take(place, axis=1)
+        self.unit = self._unit_of_place[place]
+        self.first = self.unit.searchsorted(np.arange(self.tree.size))
+        self.cost, self.value = self.system._terms(self._types, copies)
+        further = [(each[self._types] * copies).sum(axis=0) for each in self.uses[1:]]
+        # Or a dear group that fails once in 1e23 times would beat a cheap one at once in 1e21.
+        risk = np.maximum(-self.value, _groups.NEVER_FAILS * (self.value < 0))
+        self.amounts = np.array([risk, self.cost.clip(max=1e200), *further])
+
+    def _bounds_on_copies(self, types: Integers) -> Floats:
         """Return the most copies of each type that each limit, the cap and usefulness allow."""
         system = self.system
         limits = self.limits[1:].clip(max=1e100)
         needed = system._needed[types]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            bounds = [limit / each[types] for each, limit in zip(uses, limits, strict=True)]
+            bounds = [limit / each[types] for each, limit in zip(self.uses, limits, strict=True)]
             # lambda ** x alone must fit the budget too.
             bounds.append(math.log(max(limits[0], 2)) / np.log(system._lambda[types].clip(1)))
         bounds += [system._cap[types], _groups.useful_copies(system._log_failure[types], needed)]
         return np.maximum(np.floor(np.where(np.isnan(bounds), math.inf, bounds)), needed)
+
+
+def _merged(lists: list[tuple[Integers, Integers]]) -> tuple[Integers, Integers]:
+    """Return the groups of several lists in order of place, each only once."""
+    groups = np.hstack([np.vstack(each) for each in lists])
+    groups = groups[:, np.lexsort(groups[::-1])]
+    groups = groups[:, np.diff(groups, prepend=-1).any(axis=0)]
+    return groups[0], groups[1:]

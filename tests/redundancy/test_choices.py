@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -14,11 +15,12 @@ from numpy.testing import assert_allclose
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from maintlib import plots, redundancy
+from maintlib._deadline import Deadline
 from maintlib.papers import redundancy as paper
 from maintlib.redundancy import System, cheapest, frontier, read_system, solve
 from maintlib.redundancy._engine import binary, fronts
 from maintlib.redundancy._engine.multipliers import lagrange_multipliers
-from maintlib.redundancy._engine.optimum import _by_either_method, _reachable
+from maintlib.redundancy._engine.optimum import _reachable
 from maintlib.redundancy._options import Options
 
 seeds = st.integers(0, 10**9)
@@ -213,20 +215,28 @@ def test_a_budget_one_cent_short(further):
     assert sorted(design.copies.values()) == [1] * 6 + [2] * 4
 
 
-def test_when_highs_cannot_tell_a_limit_from_a_near_miss_the_fronts_take_over():
+def programme(options, limits):
+    return binary.Programme(options, limits, options.unit >= 0, Deadline(), lambda found: None)
+
+
+def test_highs_gives_up_rather_than_take_a_near_miss_for_a_limit():
     rows = [{"unit": i, "reliability": 0.9, "price": 1_000_000.01} for i in range(10)]
     system = System(pd.DataFrame(rows).assign(weight=1.0, volume=2.0))
     limits = {"cost": 15_000_000.14, "weight": 15.0, "volume": 30.0}
-    options = redundancy._options.Options(system, limits, False)
-    chosen = _by_either_method(options, 0, options.limits, np.eye(4)[0])
-    assert sum(options.design(chosen).copies.values()) == 14
+    assert sum(solve(system, limits).copies.values()) == 14
+    options = Options(system, limits, False)
+    with suppress(fronts.TooHardError):
+        assert (
+            sum(options.design(programme(options, options.limits).optimum(0, None)).copies.values())
+            == 14
+        )
 
 
 def test_highs_takes_over_when_the_fronts_grow_too_large(monkeypatch):
     system, limits = read_system(paper.FYFFE_FILE), {"cost": 130, "weight": 191}
-    expected, calls, optimum = solve(system, limits), [], binary.optimum
+    expected, calls, real = solve(system, limits), [], binary.Programme
     monkeypatch.setattr(fronts, "_MAX_MADE", 0)
-    monkeypatch.setattr(binary, "optimum", lambda *given: calls.append(1) or optimum(*given))
+    monkeypatch.setattr(binary, "Programme", lambda *given: calls.append(1) or real(*given))
     assert solve(system, limits).copies == expected.copies
     assert calls
 
@@ -380,17 +390,10 @@ def test_with_nothing_to_compare_only_the_best_design_is_kept():
 
 def test_the_optimum_stands_if_highs_cannot_settle_its_ties(monkeypatch):
     options = Options(System(paper.INPUTS["units"]), {"cost": 230}, leaves_only=True)
-    real, calls = binary._least, []
-
-    def first_only(options, amounts, rows, known):
-        calls.append(len(rows))
-        if len(rows) > 1:
-            raise fronts.TooHardError
-        return real(options, amounts, rows, known)
-
-    monkeypatch.setattr(binary, "_least", first_only)
-    found = options.design(binary.optimum(options, 0, options.limits))
-    assert calls[-1] == 2 and round(found.reliability, 4) == 0.8959
+    highs = programme(options, options.limits)
+    chosen = highs.optimum(0, None)
+    monkeypatch.setattr(binary, "_MAX_CUTS", 0)
+    assert round(options.design(highs.best_of_ties(0, chosen)).reliability, 4) == 0.8959
 
 
 def test_highs_settles_a_tie_in_cost_by_reliability():
@@ -398,5 +401,6 @@ def test_highs_settles_a_tie_in_cost_by_reliability():
         {"unit": "a", "type": r, "reliability": r, "price": 2, "weight": r} for r in (0.8, 0.9)
     ]
     options = Options(System(makes), {"cost": 9, "weight": 9}, leaves_only=False)
-    chosen = binary.optimum(options, 1, np.array([1, *options.limits[1:]]))
+    highs = programme(options, np.array([1, *options.limits[1:]]))
+    chosen = highs.best_of_ties(1, np.array([0]))
     assert options.design(chosen).copies == {("a", 0.9): 1}

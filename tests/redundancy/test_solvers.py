@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from maintlib import redundancy
+from maintlib._deadline import Deadline
 from maintlib.papers import redundancy as paper
 from maintlib.redundancy import System, cheapest, frontier, solve
 from maintlib.redundancy._engine import binary
@@ -112,7 +113,8 @@ def test_the_two_exact_methods_agree_on_a_larger_system(budget):
     units = paper.repeated(paper.ASSUMED_FOUR_LEVELS, 6).units
     system = System(units.assign(price=units["price"] * rng.uniform(0.8, 1.2, len(units))))
     options = redundancy._options.Options(system, {"cost": budget}, leaves_only=False)
-    highs = options.design(binary.optimum(options, 0, options.limits))
+    every = binary.Programme(options, options.limits, options.unit >= 0, Deadline(), lambda _: None)
+    highs = options.design(every.optimum(0, None))
     ours = solve(system, budget)
     assert ours.log_reliability == pytest.approx(highs.log_reliability, rel=1e-10)
 

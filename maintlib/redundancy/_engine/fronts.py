@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from maintlib._checks import Flags, Floats, Integers
+from maintlib._deadline import Deadline
 from maintlib.redundancy._options import TIE, Options
 
 _SHORT = 40  # a front so short that weeding it costs more than it saves
 _MAX_PAIRS = 10_000_000  # in one step: about 0.5 GB
+_MAX_PAIRS_KEPT = 2_000_000  # of those, with three limits or more
 _MAX_MADE = 20_000_000  # in all steps
 _MAX_WITH_THREE_LIMITS = 30_000  # compared pair by pair
 
@@ -50,6 +52,8 @@ class Builder:
     """Combine fronts, dropping designs that break a limit, score too high or are dominated.
 
     One design dominates another if it is as good in the goal and in all the `compared` amounts.
+    If these are three or more, finding every dominated design takes longer than it saves. That is
+    done only if a front must be no longer than `longest`.
     """
 
     def __init__(
@@ -59,6 +63,7 @@ class Builder:
         compared: list[int],
         limits: Floats,
         scores: Floats,
+        deadline: Deadline,
         longest: float = math.inf,
     ) -> None:
         self._options = options
@@ -66,6 +71,7 @@ class Builder:
         self._compared = compared
         self._limits = limits
         self._scores = scores
+        self._deadline = deadline
         self._longest = longest
         self._first_ids = [len(scores)]
         self._parts = list[Integers]()
@@ -106,11 +112,12 @@ class Builder:
 
     def weeded(self, front: Front) -> Front:
         """Return a front without its dominated designs."""
-        if len(self._compared) > 2 and len(front.ids) > _MAX_WITH_THREE_LIMITS:
+        is_thorough = self._longest < math.inf
+        if is_thorough and len(self._compared) > 2 and len(front.ids) > _MAX_WITH_THREE_LIMITS:
             raise TooHardError
         goal = front.amounts[self._goal]
         other = front.amounts[1 - self._goal]
-        kept = undominated(goal, other, front.amounts[self._compared])
+        kept = undominated(goal, other, front.amounts[self._compared], is_thorough)
         if len(kept) > self._longest:
             raise TooHardError
         return front.only(kept)
@@ -163,12 +170,15 @@ class Builder:
 
     def _both(self, first: Front, second: Front, lowest: Floats, highest: Floats) -> Front:
         """Return every pair of a design from each front whose amounts lie within the bounds."""
+        self._deadline.check()
         if len(first.ids) * len(second.ids) > _MAX_PAIRS:
             first = self.weeded(first)
         if len(first.ids) * len(second.ids) > _MAX_PAIRS:
             raise TooHardError
         score_left = highest[-1] - second.amounts[-1]  # the score alone rules out most pairs
         j, i = (first.amounts[-1] <= score_left[:, None]).nonzero()
+        if len(self._compared) > 2 and len(i) > _MAX_PAIRS_KEPT:
+            raise TooHardError
         amounts = first.amounts.take(i, axis=1) + second.amounts.take(j, axis=1)
         (kept,) = ((amounts >= lowest) & (amounts <= highest)).all(axis=0).nonzero()
         ids = self._record(np.array([first.ids[i[kept]], second.ids[j[kept]]]))
@@ -211,10 +221,13 @@ def _still_to_come(amounts: Floats) -> Floats:
     return later
 
 
-def undominated(goal: Floats, other: Floats, compared: Floats) -> Integers:
+def undominated(
+    goal: Floats, other: Floats, compared: Floats, is_thorough: bool = True
+) -> Integers:
     """Return the designs that no earlier one matches in every compared row. Less is better.
 
-    The order is by `goal`, and among equals by `other` and then by the compared rows.
+    The order is by `goal`, and among equals by `other` and then by the compared rows. Unless it
+    `is_thorough`, a search among three rows or more compares only designs that differ in just one.
     """
     ranks = np.array([_ranks(row) for row in compared]).reshape(len(compared), len(goal))
     order = np.lexsort([*ranks, _ranks(goal) * len(goal) + _ranks(other)])
@@ -226,7 +239,7 @@ def undominated(goal: Floats, other: Floats, compared: Floats) -> Integers:
         return order[np.diff(records, prepend=len(goal)) < 0]
     if len(ranks) == 2:
         return order[_by_staircase(*ranks.tolist())]
-    return order[_pair_by_pair(ranks.T)]
+    return order[_pair_by_pair(ranks.T) if is_thorough else _records_among_equals(ranks)]
 
 
 def _ranks(values: Floats) -> Integers:
@@ -252,6 +265,15 @@ def _by_staircase(first: list[int], second: list[int]) -> list[int]:
         xs[covered] = [x]
         minus_ys[covered] = [-y]
     return kept
+
+
+def _records_among_equals(ranks: Integers) -> Integers:
+    """Among the designs that agree in all rows but the last, keep those that set a record in it."""
+    order = np.lexsort(ranks[:-1])
+    begins_a_set = np.diff(ranks[:-1, order], prepend=-1).any(axis=0)
+    # Each set lies wholly below the one before, so that one running minimum serves them all.
+    lowered = ranks[-1, order] - len(order) * np.cumsum(begins_a_set)
+    return np.sort(order[np.diff(np.minimum.accumulate(lowered), prepend=0) < 0])
 
 
 def _pair_by_pair(designs: Integers) -> list[int]:

@@ -8,26 +8,54 @@ no design within the limits can beat it.
 An option's reduced cost is the least by which using it raises a design's score. A design exceeds
 the bound by at least the reduced cost of each of its options. So a design within some gap of the
 bound has only options whose reduced cost is below the gap. With good multipliers these are few.
-We combine them in every useful way, and widen the gap until it holds a design.
+We combine them in every useful way, and widen the gap until it holds a design. If that makes too
+many combinations, HiGHS chooses among the same few options.
 """
 
 import math
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
 from maintlib._checks import Floats, Integers
+from maintlib._deadline import Deadline, TimeLimitError
 from maintlib.redundancy._engine import binary
 from maintlib.redundancy._engine.fronts import Builder, TooHardError
 from maintlib.redundancy._engine.multipliers import lagrange_multipliers
 from maintlib.redundancy._options import TIE, Options
+from maintlib.redundancy._system import Design
 
 # Rows of `Options.amounts`. One is the goal, and the other settles ties.
 RISK = 0
 COST = 1
 
 
-def optimum(options: Options, goal: int, limits: Floats) -> Integers | None:
+@dataclass
+class Progress:
+    """The deadline of a solve, and the best design so far, for the report if it is missed."""
+
+    deadline: Deadline
+    goal: int
+    limits: Floats
+    best: tuple[Options, Integers] | None = None
+
+    def note(self, options: Options, chosen: Integers) -> None:
+        """Keep a design if it is within all the limits, and the best so far."""
+        totals = options.amounts[:, chosen].sum(axis=1)
+        if (totals <= self.limits).all() and totals[self.goal] < self._to_beat():
+            self.best = options, chosen
+
+    def design(self) -> Design | None:
+        """Return the best design so far."""
+        return None if self.best is None else self.best[0].design(self.best[1])
+
+    def _to_beat(self) -> float:
+        return (
+            math.inf if self.best is None else self.best[0].amounts[self.goal, self.best[1]].sum()
+        )
+
+
+def optimum(options: Options, goal: int, limits: Floats, progress: Progress) -> Integers | None:
     """Return the options of the design with the least of one amount; None if nothing fits."""
     limits = np.array([_reachable(*row) for row in zip(options.amounts, limits, strict=True)])
     multipliers = lagrange_multipliers(options, goal, limits)
@@ -36,7 +64,8 @@ def optimum(options: Options, goal: int, limits: Floats) -> Integers | None:
     # A limit with a multiplier of 0 seldom binds. It is left out unless the answer breaks it.
     binding = (multipliers > 0) & (np.arange(len(limits)) != goal)
     while True:
-        chosen = _by_either_method(options, goal, np.where(binding, limits, math.inf), multipliers)
+        search = _Search(options, goal, np.where(binding, limits, math.inf), multipliers, progress)
+        chosen = search.optimum()
         if chosen is None:
             return None
         broken = options.amounts[:, chosen].sum(axis=1) > limits
@@ -63,19 +92,106 @@ def _reachable(amounts: Floats, limit: float) -> float:
     return min(limit, math.floor(limit / step) * step * (1 + TIE))
 
 
-def _by_either_method(
-    options: Options, goal: int, limits: Floats, multipliers: Floats
-) -> Integers | None:
-    """Use fronts for up to two limits and HiGHS for more, and the other if that one gives up."""
-    by_fronts = partial(_widen_gap, options, goal, limits, multipliers)
-    by_highs = partial(binary.optimum, options, goal, limits)
-    first, second = (
-        (by_fronts, by_highs) if np.isfinite(limits).sum() <= 2 else (by_highs, by_fronts)
-    )
-    try:
-        return first()
-    except TooHardError:
-        return second()
+class _Search:
+    """Look at every design within a gap of the bound, and widen it until the best is proved."""
+
+    def __init__(
+        self, options: Options, goal: int, limits: Floats, multipliers: Floats, progress: Progress
+    ) -> None:
+        self._options = options
+        self._goal = goal
+        self._limits = limits
+        self._multipliers = multipliers
+        self._progress = progress
+        self._limited = np.flatnonzero(np.isfinite(limits))
+        self._scores = multipliers @ options.amounts
+        self._reduced_costs, self._least, self._reach = _reduced_costs(options, self._scores)
+        self._least_total = self._least[options.tree.levels[0]].sum()
+        self._bound = self._least_total - multipliers[self._limited] @ limits[self._limited]
+        self._rounding = 4 * TIE * self._least_total
+        dearer = self._reduced_costs[self._reduced_costs > self._rounding]
+        self._first_gap = _first_gap(dearer, len(self._limited), self._least_total)
+        self._gap = self._first_gap if multipliers[self._limited].any() else 0
+        # The optimum lies no further from the bound than this, nor than any design that is found.
+        self._widest = np.maximum.reduceat(options.amounts[goal], options.first).sum() - self._bound
+        self._best: Integers | None = None
+
+    def optimum(self) -> Integers | None:
+        """Return the options of the best design; None if nothing fits."""
+        try:
+            try:
+                return self._by_fronts()
+            except TooHardError:
+                return self._by_highs()
+        except TimeLimitError:
+            self._round_down()
+            raise
+
+    def _by_fronts(self) -> Integers | None:
+        goal = self._goal
+        options = self._options
+        compared = _rows_to_compare(
+            options, goal, self._limited, self._reduced_costs, self._rounding
+        )
+        while True:
+            self._progress.deadline.check()
+            self._gap = max(min(self._gap, self._widest), 0)
+            allowed = self._gap + self._rounding
+            builder = Builder(
+                options, goal, compared, self._limits, self._scores, self._progress.deadline
+            )
+            front = builder.system(
+                alive=self._reduced_costs <= allowed,
+                ceilings=np.append(self._least - self._reach, self._least_total) + allowed,
+                floors=_floors(goal, self._limits, self._multipliers, allowed),
+            )
+            if len(front.ids):
+                tied = np.flatnonzero(front.amounts[goal] <= front.amounts[goal].min() * (1 + TIE))
+                chosen = builder.unpack(front.ids[tied[front.amounts[1 - goal, tied].argmin()]])
+                self._found(chosen)
+                if self._widest <= self._gap + self._rounding / 2:
+                    return chosen
+            elif self._gap >= self._widest:
+                return None
+            # The work grows much faster than the gap, so go gently once it is noticeable.
+            self._widen(2.5 if builder.made < 3000 else 1.4)
+
+    def _by_highs(self) -> Integers | None:
+        """Go on from the gap and the best design that the fronts have reached."""
+        self._round_down()
+        while True:
+            self._widen(4)
+            self._gap = max(min(self._gap, self._widest), 0)
+            alive = self._reduced_costs <= self._gap + self._rounding
+            deadline = self._progress.deadline
+            programme = binary.Programme(self._options, self._limits, alive, deadline, self._found)
+            start = self._best if self._best is not None and alive[self._best].all() else None
+            chosen = programme.optimum(self._goal, start)
+            # An option that is left out could only belong to a design beyond the gap.
+            nearest_left_out = self._reduced_costs[~alive].min(initial=math.inf)
+            if self._widest + self._rounding < nearest_left_out or self._gap >= self._widest:
+                chosen = start if chosen is None else chosen
+                return None if chosen is None else programme.best_of_ties(self._goal, chosen)
+
+    def _widen(self, factor: float) -> None:
+        self._gap = max(self._gap * factor, self._first_gap, 1e-300)
+
+    def _found(self, chosen: Integers) -> None:
+        """Note a design that is within the limits."""
+        distance = self._options.amounts[self._goal, chosen].sum() - self._bound
+        if distance <= self._widest:
+            self._widest = distance
+            self._best = chosen
+        self._progress.note(self._options, chosen)
+
+    def _round_down(self) -> None:
+        """Find some design quickly, by raising the prices until the units' own choices fit."""
+        goals = self._options.amounts[self._goal]
+        for factor in 1 + np.geomspace(1e-3, 1e3, 30):
+            chosen = self._options.least(goals + factor * (self._scores - goals))
+            if (self._options.amounts[:, chosen].sum(axis=1) <= self._limits).all():
+                self._found(chosen)
+                return
 
 
 def _reduced_costs(options: Options, scores: Floats) -> tuple[Floats, Floats, Floats]:
@@ -91,40 +207,6 @@ def _reduced_costs(options: Options, scores: Floats) -> tuple[Floats, Floats, Fl
     rise_if_split = np.where(tree.is_leaf, 0, split - least)
     reach = tree.with_ancestors(np.append(rise_if_split, 0)[tree.parent])
     return scores - least[options.unit] + reach[options.unit], least, reach
-
-
-def _widen_gap(options: Options, goal: int, limits: Floats, multipliers: Floats) -> Integers | None:
-    """Build every design within a gap of the bound, and widen the gap until the best is proved."""
-    limited = np.flatnonzero(np.isfinite(limits))
-    scores = multipliers @ options.amounts
-    reduced_costs, least, reach = _reduced_costs(options, scores)
-    least_total = least[options.tree.levels[0]].sum()
-    bound = least_total - multipliers[limited] @ limits[limited]
-    rounding = 4 * TIE * least_total
-    compared = _rows_to_compare(options, goal, limited, reduced_costs, rounding)
-
-    first_gap = _first_gap(reduced_costs[reduced_costs > rounding], len(limited), least_total)
-    gap = first_gap if multipliers[limited].any() else 0
-    widest = np.maximum.reduceat(options.amounts[goal], options.first).sum() - bound
-    while True:
-        gap = max(min(gap, widest), 0)
-        allowed = gap + rounding
-        builder = Builder(options, goal, compared, limits, scores)
-        front = builder.system(
-            alive=reduced_costs <= allowed,
-            ceilings=np.append(least - reach, least_total) + allowed,
-            floors=_floors(goal, limits, multipliers, allowed),
-        )
-        if len(front.ids):
-            best = front.amounts[goal].min()
-            widest = min(widest, best - bound)  # no better design lies further from the bound
-            if widest <= gap + rounding / 2:
-                tied = np.flatnonzero(front.amounts[goal] <= best * (1 + TIE))
-                return builder.unpack(front.ids[tied[front.amounts[1 - goal, tied].argmin()]])
-        elif gap >= widest:
-            return None
-        # The work grows much faster than the gap, so go gently once it is noticeable.
-        gap = max(gap * (2.5 if builder.made < 3000 else 1.4), first_gap, 1e-300)
 
 
 def _rows_to_compare(
