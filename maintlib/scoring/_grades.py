@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from maintlib import _checks
-from maintlib._checks import Floats
+from maintlib._checks import Floats, Integers
 
 Row = ArrayLike | Mapping[str, float]  # by position, or by name
 Rows: TypeAlias = pd.DataFrame | Iterable[Row] | Mapping[str, Row]
@@ -43,15 +43,17 @@ def as_table(rows: Any, noun: str, factors: pd.Index | None = None) -> pd.DataFr
     return table
 
 
-def checked(table: pd.DataFrame, levels: int) -> pd.DataFrame:
-    """Return whole grades from 0 to `levels`, or name the first that is not."""
+def checked(table: pd.DataFrame, levels: Integers) -> pd.DataFrame:
+    """Return whole grades from 0 to each factor's top level, or name the first that is not."""
     grades = table.apply(pd.to_numeric, errors="coerce")
-    wrong = np.argwhere(~grades.isin(range(levels + 1)).to_numpy(dtype=bool))
+    is_whole = grades.isin(range(levels.max() + 1)).to_numpy(dtype=bool)
+    wrong = np.argwhere(~is_whole | (grades.astype(float).to_numpy() > levels))
     if len(wrong):
         row, column = wrong[0]
         raise ValueError(
             f"{table.index[row]} has grade {table.iat[row, column]} for {table.columns[column]}. "
-            f"A grade is a whole number from 1 to {levels}, or 0 if the factor does not apply."
+            f"A grade is a whole number from 1 to {levels[column]}, or 0 if the factor does not "
+            "apply."
         )
     return grades.astype(int)
 
@@ -88,4 +90,4 @@ def for_scores(table: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
     table = table.rename(columns=lambda name: _checks.respelt(name, scores.index))
     if len(table.columns) != len(scores) or set(table.columns) != set(scores.index):
         raise ValueError(f"The factors are {list(scores.index)}, not {list(table.columns)}.")
-    return checked(table[scores.index], scores.shape[1])
+    return checked(table[scores.index], scores.notna().sum(axis=1).to_numpy())

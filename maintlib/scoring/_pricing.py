@@ -38,7 +38,8 @@ def price_crew(
     Parameters
     ----------
     scores : ScoreFit, pandas.DataFrame or array_like
-        A row for each factor, and a column for each level from 1.
+        A row for each factor, and a column for each level from 1. A factor with fewer levels than
+        others has a shorter row, or one that ends in NaN.
     grades : list of lists, mapping or pandas.DataFrame
         Each person's level of each factor; 0 if it does not apply.
     hours : float or sequence of float, optional
@@ -89,7 +90,12 @@ def _score_table(scores: ScoreFit | Rows) -> pd.DataFrame:
     levels = [str(level) for level in range(1, table.shape[1] + 1)]
     if set(map(str, table.columns)) == set(levels):
         table = table.rename(columns=str)[levels]
-    return pd.DataFrame(_checks.numbers("scores", table), table.index)
+    values = _checks.floats("scores", np.where(table.isna(), np.nan, table.to_numpy(object)))
+    # A factor with fewer levels than others ends early. An empty cell before its end is an error.
+    is_past_the_end = np.logical_and.accumulate(np.isnan(values)[:, ::-1], axis=1)[:, ::-1]
+    is_past_the_end[:, 0] = False
+    _checks.numbers("scores", values[~is_past_the_end])
+    return pd.DataFrame(values, table.index)
 
 
 def _points(scores: pd.DataFrame, grades: pd.DataFrame) -> pd.DataFrame:

@@ -12,12 +12,14 @@ from cvxpy.constraints import Equality, Inequality
 from scipy import sparse
 
 from maintlib._checks import Flags, Floats, Values
+from maintlib._deadline import DEFAULT_LIMIT, Deadline, TimeLimitError
 from maintlib.scoring._engine.integer import IntegerModel
 from maintlib.scoring._engine.linear import LinearModel
 from maintlib.scoring._engine.region import ROUNDING, PrecisionError, Region, translate
 from maintlib.scoring._goals import OPEN, PENALTIES, Goal, GoalSolution, linear, round_off
 
 Model = LinearModel | IntegerModel
+_EASIER = "let a goal be missed by a little, or let some whole numbers be fractions"
 
 
 class _Vector(NamedTuple):
@@ -73,7 +75,9 @@ class GoalProgramme:
             if not (is_comparison and constraint.expr.is_affine()):
                 raise ValueError(f"{constraint} is not a linear cvxpy constraint.")
 
-    def solve(self, tie_break: cp.Expression | None = None) -> GoalSolution:
+    def solve(
+        self, tie_break: cp.Expression | None = None, *, time_limit: float = DEFAULT_LIMIT
+    ) -> GoalSolution:
         """Minimise each priority's deviation in turn, holding those before it at their best.
 
         Parameters
@@ -81,25 +85,51 @@ class GoalProgramme:
         tie_break : cvxpy.Expression, optional
             Among the optima, minimise its entries one after another. Without it, the solver
             chooses.
+        time_limit : float
+            The most seconds to spend on a programme with whole numbers; ``math.inf`` for no limit.
+            Ctrl-C stops the search too. A programme without them is always solved to the end.
 
         Raises
         ------
         ValueError
             If the constraints are infeasible, a priority is unbounded, or double precision cannot
-            settle the answer.
+            settle the answer. Also if the time runs out. The error's attribute ``best`` then holds
+            the best `GoalSolution` that was found, if any. It is not proved to be the optimum.
         """
         parts = [goal.expression for goal in self._goals] + self._constraints
         variables = list({v.id: v for part in parts for v in part.variables()}.values())
         ties = [] if tie_break is None else [linear(tie_break, "tie_break")]
-        model, of_goals, watched = self._optimal([*variables, *ties])
-        if ties:
-            for index, slopes in enumerate(watched.pop().rows()):
+        deadline = Deadline(time_limit)
+        model, units, of_goals, watched = self._model([*variables, *ties], deadline)
+        of_variables = list(zip(variables, watched, strict=False))
+        proved: list[int] = []
+        try:
+            for priority in self._priorities():
+                self._hold_at_best(model, priority, units)
+                proved.append(priority)
+            for index, slopes in enumerate(watched[-1].rows() if ties else ()):
                 if not math.isfinite(model.minimise(slopes)):
                     raise ValueError(f"Entry {index} of tie_break is unbounded. Add a constraint.")
                 model.keep_optimal()
+        except TimeLimitError:
+            if not (isinstance(model, IntegerModel) and model.settle_for_best()):
+                raise deadline.error("No solution has been found yet.", _EASIER) from None
+            best = self._solution(model, of_goals, of_variables)
+            for variable in variables:  # or it would pass for the answer
+                variable.save_value(None)
+            findings = (
+                f"The best solution so far has the deviations {best.deviations.to_dict()}, by "
+                f"priority, and is in error.best. Of those, {len(proved)} are proved least."
+            )
+            raise deadline.error(findings, _EASIER, best) from None
+        return self._solution(model, of_goals, of_variables)
 
+    def _solution(
+        self, model: Model, of_goals: list[_Vector], of_variables: list[tuple[cp.Variable, _Vector]]
+    ) -> GoalSolution:
+        """Report on the model's point."""
         values: dict[int, Values] = {}
-        for variable, vector in zip(variables, watched, strict=True):
+        for variable, vector in of_variables:
             value, noise = vector.at(model)
             values[variable.id] = round_off(value, noise).reshape(variable.shape)[()]
             variable.save_value(value.reshape(variable.shape))
@@ -115,9 +145,15 @@ class GoalProgramme:
         totals = (goals["weight"] * goals["deviation"]).groupby(goals["priority"]).sum()
         return GoalSolution(totals.rename("deviation"), goals, values)
 
-    def ranges(self, expression: cp.Expression) -> tuple[Floats, Floats]:
-        """Return the least and the greatest value of each entry, over all the optima."""
-        model, _, (vector,) = self._optimal([linear(expression)])
+    def ranges(
+        self, expression: cp.Expression, *, time_limit: float = DEFAULT_LIMIT
+    ) -> tuple[Floats, Floats]:
+        """Return the least and the greatest value of each entry, over all the optima.
+
+        `time_limit` is as for `solve`.
+        """
+        deadline = Deadline(time_limit)
+        model, units, _, (vector,) = self._model([linear(expression)], deadline)
 
         def extreme(sign: int) -> Floats:
             ends = np.full(expression.size, -sign * math.inf)
@@ -127,15 +163,36 @@ class GoalProgramme:
                     ends[entry] = round_off(value[entry], noise[entry])
             return ends.reshape(expression.shape)
 
-        return extreme(1), extreme(-1)
+        try:
+            for priority in self._priorities():
+                self._hold_at_best(model, priority, units)
+            return extreme(1), extreme(-1)
+        except TimeLimitError:
+            raise deadline.error(
+                "Unproved ranges would mislead, so none are given.", _EASIER
+            ) from None
 
-    def _optimal(self, watched: list[cp.Expression]) -> tuple[Model, list[_Vector], list[_Vector]]:
-        """Solve the priorities in turn.
+    def _priorities(self) -> list[int]:
+        return sorted({goal.priority for goal in self._goals})
 
-        Return a model that admits only the optima, and in its terms the goals' expressions and
-        the watched ones.
-        """
+    def _hold_at_best(self, model: Model, priority: int, units: Floats) -> None:
+        """Solve one priority, and make the model admit only its optima from now on."""
+        best = model.minimise(self._cost(priority, len(units)) * units)
+        if best == math.inf:
+            raise ValueError("The programme is infeasible: its hard constraints conflict.")
+        if best == -math.inf:
+            names = [goal.name for goal in self._goals if goal.priority == priority]
+            raise ValueError(f"Priority {priority:g} {names} is unbounded. Add a constraint.")
+        model.keep_optimal()
+
+    def _model(
+        self, watched: list[cp.Expression], deadline: Deadline
+    ) -> tuple[Model, Floats, list[_Vector], list[_Vector]]:
+        """Return a model, its columns' units, and in its terms the goals and the `watched`."""
         goals = self._goals
+        for part in [*(goal.expression for goal in goals), *self._constraints, *watched]:
+            if unset := [each.name() for each in part.parameters() if each.value is None]:
+                raise ValueError(f"The Parameter {unset[0]!r} has no value. Set its .value first.")
         expressions = [cp.vec(e, order="C") for e in [g.expression for g in goals] + watched]
         region, slopes, offsets = translate(cp.hstack(expressions), self._constraints)
         sizes = [goal.expression.size for goal in goals]
@@ -144,22 +201,13 @@ class GoalProgramme:
         is_open = np.repeat([goal.sense in OPEN for goal in goals], sizes)
         region = _with_deviations(region, slopes[:count], aims - offsets[:count], is_open)
         region, units = region.rescaled()
-        model = IntegerModel(region) if region.whole.any() else LinearModel(region)
-
-        for priority in sorted({goal.priority for goal in goals}):
-            best = model.minimise(self._cost(priority, len(units)) * units)
-            if best == math.inf:
-                raise ValueError("The programme is infeasible: its hard constraints conflict.")
-            if best == -math.inf:
-                names = [goal.name for goal in goals if goal.priority == priority]
-                raise ValueError(f"Priority {priority:g} {names} is unbounded. Add a constraint.")
-            model.keep_optimal()
+        model = IntegerModel(region, deadline) if region.whole.any() else LinearModel(region)
 
         slopes.resize(len(offsets), len(units))  # with zeros for the deviations
         slopes = sparse.csr_array(slopes * units)
         edges = np.cumsum([0, *(expression.size for expression in expressions)])
         vectors = [_Vector(slopes[a:b], offsets[a:b]) for a, b in pairwise(edges)]
-        return model, vectors[: len(goals)], vectors[len(goals) :]
+        return model, units, vectors[: len(goals)], vectors[len(goals) :]
 
     def _cost(self, priority: int, columns: int) -> Floats:
         """Return what each column costs at one priority. The last are the deviations."""

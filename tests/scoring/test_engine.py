@@ -118,7 +118,7 @@ def test_unbounded_in_the_whole_numbers_after_an_earlier_objective():
 
 def test_a_failure_of_highs_is_no_answer():
     model = IntegerModel(region())
-    model._highs.setOptionValue("time_limit", 0.0)
+    model._highs.setOptionValue("mip_max_nodes", 0)
     with pytest.raises(PrecisionError):
         model.minimise(GAIN)
 

@@ -38,6 +38,7 @@ def test_inferred_floors_give_table_2():
 
 @settings(max_examples=15)
 @given(st.integers(0, 10**6), st.booleans())
+@pytest.mark.filterwarnings("ignore:The jobs fall")
 def test_against_a_model_written_out_for_scipy(seed, two_sided):
     rng = np.random.default_rng(seed)
     jobs, targets, floors = (
@@ -91,6 +92,7 @@ def test_disorder_is_reported_or_forbidden():
     assert fit_scores([[2]], [3], 5, levels=2, ordered=True).scores.iloc[0].tolist() == [3, 3]
 
 
+@pytest.mark.filterwarnings("ignore:The jobs fall")
 def test_labels_are_matched_by_name():
     jobs = pd.DataFrame({"skill": [1, 2], "tools": [2, 0], "target": [30, 30]}, ["valve", "pump"])
     fit = fit_scores(jobs, floors={"tools": 1, "skill": 4}, levels=2)
@@ -139,5 +141,6 @@ def test_bad_input(call, message):
         call()
 
 
+@pytest.mark.filterwarnings("ignore:The jobs fall")
 def test_one_tiny_target_among_ordinary_ones_is_accepted():
     assert fit_scores([[1], [2]], [1e-6, 9], levels=2).deviations.sum() == 0

@@ -7,6 +7,7 @@ is worse than HiGHS claimed, the search goes on in the boxes that surround the p
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import highspy
@@ -14,6 +15,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from maintlib._checks import Floats
+from maintlib._deadline import Deadline, TimeLimitError
 from maintlib.scoring._engine.linear import LinearModel
 from maintlib.scoring._engine.region import PrecisionError, Region, extremes
 
@@ -25,10 +27,12 @@ _WIDE = 1e4  # costs this far apart cannot be held by one row
 class IntegerModel:
     """The counterpart of `LinearModel` for a region with whole numbers."""
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: Region, deadline: Deadline | None = None) -> None:
         self.region = region
+        self._deadline = deadline or Deadline()
         self._held: list[Floats] = []
         self._best: LinearModel | None = None  # with its whole numbers fixed
+        self._unproved: Floats | None = None  # what HiGHS had when the time ran out
         self._highs = highs = region.solver()
         for option, value in [("rel_gap", 0), ("abs_gap", 0), ("feasibility_tolerance", 1e-8)]:
             highs.setOptionValue(f"mip_{option}", value)
@@ -65,6 +69,17 @@ class IntegerModel:
             self.point = best.point
         return least
 
+    def settle_for_best(self) -> bool:
+        """After the time has run out, move to the best point known, and tell if there is one."""
+        points = [self.point] if self._best else []
+        if self._unproved is not None:
+            with suppress(PrecisionError):
+                model, value = self._complete(self._unproved, self._cost)
+                points += [model.point] if math.isfinite(value) else []
+        if points:
+            self.point = min(points, key=lambda point: self._cost @ point)
+        return bool(points)
+
     def keep_optimal(self) -> None:
         """Admit from now on only the points that are optimal for the last objective."""
         cost = self._cost
@@ -94,7 +109,7 @@ class IntegerModel:
         smallest, largest = extremes(cost)
         highs.changeColsCost(len(cost), columns, cost / max(min(smallest, 1), largest / 1e12))
         highs.changeColsBounds(len(cost), columns, *box)
-        highs.run()
+        self._deadline.run(highs)
         status = highs.getModelStatus()
         point = np.array(highs.getSolution().col_value)
         if status == Status.kOptimal:
@@ -104,6 +119,9 @@ class IntegerModel:
             return (-math.inf if is_feasible else math.inf), point
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return math.inf, point
+        if status in (Status.kInterrupt, Status.kTimeLimit):
+            self._unproved = point if highs.getSolution().value_valid else None
+            raise TimeLimitError
         raise PrecisionError
 
     def _complete(self, proposal: Floats, cost: Floats) -> tuple[LinearModel, float]:

@@ -18,8 +18,8 @@ ROUNDING = 2e-15
 class PrecisionError(ValueError):
     """The numbers are too far apart for an answer that can be trusted."""
 
-    def __init__(self) -> None:
-        super().__init__(
+    def __str__(self) -> str:
+        return (
             "Double precision cannot settle this programme: its answer turns on differences that "
             "are tiny beside its largest numbers. Round the amounts, or give goals of very "
             "different sizes separate priorities."
@@ -96,6 +96,11 @@ def extremes(values: Floats) -> tuple[float, float]:
     return (float(sizes.min()), float(sizes.max())) if sizes.size else (1.0, 1.0)
 
 
+def _whole_below(bounds: Floats) -> Floats:
+    """Round down, but not from a whole number less a rounding error, as 0.3 / 0.1 is."""
+    return np.floor(bounds + (1e-12 * abs(bounds)).clip(1e-12, 1e-6))
+
+
 def translate(
     entries: cp.Expression, constraints: list[cp.Constraint]
 ) -> tuple[Region, sparse.csr_array, Floats]:
@@ -108,10 +113,14 @@ def translate(
     size = data["A"].shape[1]
     matrix = sparse.csr_array(data["A"])
     limits = data["b"]
-    if data["G"] is not None:
-        slack = sparse.eye_array(len(data["h"]))
-        matrix = sparse.block_array([[matrix, None], [data["G"], slack]], format="csr")
-        limits = np.concatenate([limits, data["h"]])
+    if data["G"] is not None and (binds := np.flatnonzero(data["h"] != np.inf)).size:
+        rows = [sparse.csr_array(data["G"])[binds], sparse.eye_array(len(binds))]
+        matrix = sparse.block_array([[matrix, None], rows], format="csr")
+        limits = np.concatenate([limits, data["h"][binds]])
+    if not np.isfinite(limits).all():
+        raise ValueError(
+            "A goal or a constraint holds a nan, or an infinity that cannot be reached."
+        )
     matrix.eliminate_zeros()
 
     low, high = np.zeros(matrix.shape[1]), np.full(matrix.shape[1], np.inf)
@@ -121,7 +130,7 @@ def translate(
     low[binary] = np.maximum(low[binary], 0)
     high[binary] = np.minimum(high[binary], 1)
     whole = np.isin(np.arange(len(low)), [*binary, *data["int_vars_idx"]])
-    low[whole] = np.ceil(low[whole])
-    high[whole] = np.floor(high[whole])
+    low[whole] = -_whole_below(-low[whole])
+    high[whole] = _whole_below(high[whole])
     first = entries.size
     return Region(matrix[first:], limits[first:], low, high, whole), matrix[:first], -limits[:first]
