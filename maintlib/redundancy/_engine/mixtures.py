@@ -50,6 +50,7 @@ def optimum_of_all(
         chosen = optimum(options, goal, limits, progress)
         if chosen is None:
             return options, None
+        progress.note(options, chosen)
         if (needed := options.amounts[goal, chosen].sum() - bound) <= gap:
             return options, chosen
         gap = needed

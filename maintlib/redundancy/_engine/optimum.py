@@ -28,6 +28,7 @@ from maintlib.redundancy._system import Design
 # Rows of `Options.amounts`. One is the goal, and the other settles ties.
 RISK = 0
 COST = 1
+_HARD = 200_000  # designs made within one gap
 
 
 @dataclass
@@ -146,11 +147,14 @@ class _Search:
                 floors=_floors(goal, self._limits, self._multipliers, allowed),
             )
             if len(front.ids):
-                tied = np.flatnonzero(front.amounts[goal] <= front.amounts[goal].min() * (1 + TIE))
-                chosen = builder.unpack(front.ids[tied[front.amounts[1 - goal, tied].argmin()]])
-                self._found(chosen)
+                least = front.amounts[goal].min()
+                tied = np.flatnonzero(front.amounts[goal] <= least * (1 + TIE))
+                best = front.ids[tied[front.amounts[1 - goal, tied].argmin()]]
+                self._widest = min(self._widest, least - self._bound)
                 if self._widest <= self._gap + self._rounding / 2:
-                    return chosen
+                    return builder.unpack(best)
+                if builder.made > _HARD:  # it may be needed, if the fronts or the time give out
+                    self._found(builder.unpack(best))
             elif self._gap >= self._widest:
                 return None
             # The work grows much faster than the gap, so go gently once it is noticeable.
@@ -179,8 +183,8 @@ class _Search:
     def _found(self, chosen: Integers) -> None:
         """Note a design that is within the limits."""
         distance = self._options.amounts[self._goal, chosen].sum() - self._bound
-        if distance <= self._widest:
-            self._widest = distance
+        if distance <= self._widest + self._rounding:
+            self._widest = min(self._widest, distance)
             self._best = chosen
         self._progress.note(self._options, chosen)
 
