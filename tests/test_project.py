@@ -97,4 +97,4 @@ def test_the_first_example_runs_and_the_sizes_are_true(page, capsys):
         for folder in ("maintlib/core", "maintlib")
     )
     assert int(re.search(r"about (\d+)\s+lines", text)[1]) == pytest.approx(core, rel=0.07)
-    assert "fifteen times" in text and 13 < whole / core - 1 < 17
+    assert "eighteen times" in text and 17 < whole / core - 1 < 19
