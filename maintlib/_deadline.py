@@ -1,6 +1,8 @@
 """A time limit for the exact solvers, and a way to run HiGHS that Ctrl-C can stop."""
 
+import atexit
 import math
+import sys
 import threading
 import time
 from typing import TYPE_CHECKING, Any
@@ -65,15 +67,26 @@ class Deadline:
 
         # HiGHS may count the time of its earlier runs too.
         left = self._end - time.monotonic()
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(left, 0) + _GRACE)
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(left, 1e-3))
         highs.cbMipInterrupt.subscribe(ask)
-        threading.Thread(target=work, daemon=True).start()
+        worker = threading.Thread(target=work, daemon=True)
+        worker.start()
         try:
             while not is_done.wait(0.05) and time.monotonic() < self._end:
                 pass
         finally:
             is_unwanted.set()
-            has_stopped = is_done.wait(_GRACE)
-        if not has_stopped:  # it will, at its own limit, but until then it must not be touched
+            if not (has_stopped := is_done.wait(_GRACE)):
+                atexit.register(_wait_for, worker)
+        if not has_stopped:  # it will after the step in hand, but until then it must not be touched
             raise TimeLimitError
         highs.cbMipInterrupt.unsubscribe(ask)
+
+
+def _wait_for(worker: threading.Thread) -> None:
+    """Let HiGHS finish its step before Python ends, or the process could abort.
+
+    After a Ctrl-C that nothing has caught, ending at once matters more.
+    """
+    if not isinstance(getattr(sys, "last_value", None), KeyboardInterrupt):
+        worker.join()

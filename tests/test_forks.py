@@ -129,6 +129,8 @@ def your_data(rng):
         "floors": points - 1,
         "step": points,
         "rate": 1.5 * money,
+        "part_age": rng.uniform(0, 12_000),
+        "levels": [4, *rng.integers(4, 8, 2).tolist()],
     }
 
 

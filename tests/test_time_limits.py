@@ -40,7 +40,7 @@ def hard_system():
 def test_a_goal_programme_says_what_it_has():
     programme, chosen = market_split()
     with pytest.raises(
-        ValueError, match="time limit of 1.5 s.* 1 are proved.* time_limit="
+        ValueError, match="time limit of 1.5 s.* optimum: .1.\\. .* time_limit="
     ) as stop:
         programme.solve(time_limit=1.5)
     best = stop.value.best

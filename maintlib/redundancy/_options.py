@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from maintlib import _checks
-from maintlib._checks import Floats, Integers
+from maintlib._checks import Flags, Floats, Integers
 from maintlib.redundancy import _groups, _units
 from maintlib.redundancy._system import Design, System
 
@@ -128,10 +128,34 @@ class Options:
             return _groups.mixtures(self._of_a_type, self._needed, self._in_all, limit=_SHORT_LIST)
         except _groups.TooManyGroupsError:
             self.is_complete = False
-        smallest = self._mixtures(self._of_a_type, self._needed)
-        # Even past a limit, so that no mixture is more reliable than all of these.
-        alone = np.eye(len(self.types))[:, :, None] * self._useful.clip(max=1e18)
-        return _merged([smallest, *(self._mixtures(most, self._in_all) for most in alone)])
+        is_worth_a_look = ~self._is_outdone()
+        self._of_a_type = np.where(is_worth_a_look, self._of_a_type, 0)
+        self._useful = np.where(is_worth_a_look, self._useful, 0)
+        return _merged([self._mixtures(self._of_a_type, self._needed), self._of_one_type()])
+
+    def _of_one_type(self) -> tuple[Integers, Integers]:
+        """List the unmixed groups, even past a limit, so that no mixture is more reliable."""
+        kinds, places = self.types.shape
+        most = self._useful.reshape(1, -1)  # as if each type were a unit of its own
+        needed, in_all = np.tile(self._needed, kinds), np.tile(self._in_all, kinds)
+        try:
+            which, (count,) = _groups.mixtures(
+                most, needed, in_all, limit=_groups.MAX_GROUPS // kinds
+            )
+        except _groups.TooManyGroupsError as error:
+            raise self._too_many(error.place % places) from None
+        return which % places, count * (which // places == np.arange(kinds)[:, None])
+
+    def _is_outdone(self) -> Flags:
+        """Mark each type that another of its unit beats, or an earlier one equals, in every way."""
+        system = self.system
+        traits = np.vstack([system._log_failure, system._lambda, self.uses])[:, self.types]
+        is_outdone = np.zeros(self.types.shape, dtype=bool)
+        for kind in range(len(self.types)):
+            rival = traits[:, [kind]]
+            is_later = np.arange(len(self.types))[:, None] > kind
+            is_outdone |= (rival <= traits).all(axis=0) & ((rival < traits).any(axis=0) | is_later)
+        return is_outdone
 
     def _mixtures(
         self, most: Floats, in_all: Floats | Integers, keep: _groups.Keep | None = None
@@ -139,11 +163,14 @@ class Options:
         try:
             return _groups.mixtures(most, self._needed, in_all.astype(float), keep)
         except _groups.TooManyGroupsError as error:
-            name = self.system._names[self.system._unit[self.types[0, error.place]]]
-            raise ValueError(
-                f"The units allow too many choices of copies, most of them for {name!r}. "
-                + ("Set max_copies, or offer fewer types." if self._mixing else "Set max_copies.")
-            ) from None
+            raise self._too_many(error.place) from None
+
+    def _too_many(self, place: int) -> ValueError:
+        name = self.system._names[self.system._unit[self.types[0, place]]]
+        return ValueError(
+            f"The units allow too many choices of copies, most of them for {name!r}. "
+            + ("Set max_copies, or offer fewer types." if self._mixing else "Set max_copies.")
+        )
 
     def _list(self, place: Integers, copies: Integers) -> None:
         """Work out the amounts of these groups, which become the options."""

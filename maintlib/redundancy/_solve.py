@@ -13,6 +13,7 @@ from maintlib._deadline import DEFAULT_LIMIT, Deadline, TimeLimitError
 from maintlib.redundancy._engine.fronts import Builder, TooHardError, undominated
 from maintlib.redundancy._engine.mixtures import optimum_of_all
 from maintlib.redundancy._engine.optimum import COST, RISK, Progress
+from maintlib.redundancy._groups import NEVER_FAILS
 from maintlib.redundancy._options import TIE, Budget, Options, checked_limits
 from maintlib.redundancy._system import Design, System
 
@@ -105,7 +106,9 @@ def cheapest(
     # Near 1, the target and each unit's reliability are stored to the nearest _STEP. Allow for
     # that, but never for a noticeable share of the risk, and not when certainty is asked for.
     rounding = np.clip(risk / 1000, _STEP / 2, _STEP * (options.tree.size + 1)) if risk else 0
-    with_target = np.append(risk * (1 + TIE) + rounding, options.limits[1:])
+    # A design in which no unit ever fails, to the last digit, meets any target short of certainty.
+    allowed = max(risk, NEVER_FAILS * options.tree.size * (risk > 0))
+    with_target = np.append(allowed * (1 + TIE) + rounding, options.limits[1:])
     options, chosen = _optimum(options, COST, with_target, deadline)
     if chosen is None:
         options, most_reliable = _optimum(options, RISK, options.limits, deadline, with_target)

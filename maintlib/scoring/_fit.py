@@ -53,6 +53,8 @@ class ScoreFit:
     def job_ranges(self, jobs: Rows) -> pd.DataFrame:
         """Return the ``low`` and ``high`` total score of each given job, over all optima."""
         table = _grades.as_table(jobs, "job", self.scores.index)
+        if "target" not in self.scores.index:  # so that the benchmark jobs can be given as they are
+            table = table.drop(columns="target", errors="ignore")
         grades = _grades.for_scores(table, self.scores)
         exists = self.scores.notna().to_numpy()
         low, high = self._programme.ranges(_totals(grades, self._variable, exists))
@@ -151,7 +153,7 @@ def fit_scores(
     fitted = pd.DataFrame(cells, factors, pd.RangeIndex(1, counts.max() + 1, name="level"))
     _warn_if_out_of_order(fitted)
     achieved = solution.goals.filter(like="targets", axis=0)["achieved"].to_numpy()
-    _warn_if_far_short(aims, achieved, two_sided)
+    _warn_if_far_short(aims, achieved, two_sided, priorities[0])
     worth = {"target": aims, "achieved": achieved, "shortfall": aims - achieved}
     deviations = solution.deviations.set_axis(pd.Index(priorities, name="priority"))
     return ScoreFit(fitted, deviations, pd.DataFrame(worth, grades.index), programme, scores)
@@ -169,7 +171,9 @@ def _levels_of_each(levels: Row, factors: pd.Index) -> Integers:
             for name, count in zip(factors, given, strict=True)
         ]
     )
-    _checks.whole("The sum of the levels", counts.sum().item(), len(factors) + 1, _MAX_SCORES)
+    if counts.max() < 2:
+        raise ValueError(f"Some factor must have 2 levels or more, not {counts.tolist()}.")
+    _checks.whole("The sum of the levels", counts.sum().item(), most=_MAX_SCORES)
     return counts
 
 
@@ -183,11 +187,13 @@ def _totals(grades: pd.DataFrame, scores: cp.Variable, exists: Flags) -> cp.Expr
     return uses @ cp.vec(scores, order="C")
 
 
-def _warn_if_far_short(targets: Floats, achieved: Floats, two_sided: bool) -> None:
+def _warn_if_far_short(targets: Floats, achieved: Floats, two_sided: bool, first: str) -> None:
     shortfall = (targets - achieved).clip(0).sum()
     if not shortfall or shortfall < _FAR_SHORT * targets.sum():
         return
     advice = "Raise ceiling=, or put 'targets' first in priorities=."
+    if first == "targets":
+        advice = "No table of scores fits them better. Check the grades and targets in fit.jobs."
     if not two_sided:
         advice = (
             "The deviations do not show this, since a target is only the most that a job may "

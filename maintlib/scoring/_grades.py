@@ -72,13 +72,13 @@ def one_each(name: str, values: Any, labels: pd.Index) -> Floats:
     if is_numbered and set(values.index) != set(labels):
         values = values.to_numpy()
     if isinstance(values, Mapping | pd.Series):
-        values = pd.Series(values)
+        values = pd.Series(values).rename(lambda label: _checks.respelt(label, labels))
         if set(values.index) != set(labels):
             raise ValueError(f"{name} must be given for {list(labels)}, not {list(values.index)}.")
         values = values if values.index.equals(labels) else values[labels]
     array = _checks.floats(name, values)
     if array.shape not in ((), (len(labels),)):
-        raise ValueError(f"{name} needs 1 or {len(labels)} numbers, not {array.size}.")
+        raise ValueError(f"{name} needs 1 or {len(labels)} numbers, not a list of {array.size}.")
     array = np.broadcast_to(array, len(labels))
     for label, value in zip(labels, array, strict=True):
         _checks.number(f"The {name} of {label}", value)

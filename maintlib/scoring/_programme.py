@@ -119,7 +119,7 @@ class GoalProgramme:
                 variable.save_value(None)
             findings = (
                 f"The best solution so far has the deviations {best.deviations.to_dict()}, by "
-                f"priority, and is in error.best. Of those, {len(proved)} are proved least."
+                f"priority, and is in error.best. Priorities with a proved optimum: {proved}."
             )
             raise deadline.error(findings, _EASIER, best) from None
         return self._solution(model, of_goals, of_variables)

@@ -123,3 +123,22 @@ def test_quick_weeding_drops_only_dominated_designs(rows):
     exact, quick = (fronts.undominated(goal, goal, np.array(compared), t) for t in (True, False))
     assert set(exact) <= set(quick)
     assert len({rows[at][1:] for at in quick}) == len(quick)
+
+
+@pytest.mark.parametrize("limit", [150, 350, 1000])
+def test_many_types_some_identical_under_any_budget(limit):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.integers(1, 10, (30, 3)), columns=list(COLUMNS.values()))
+    table = table.assign(unit=np.arange(30) // 6, reliability=rng.uniform(0.7, 0.98, 30))
+    once, thrice = (
+        solve(
+            System(rows.assign(type=range(len(rows)))), dict.fromkeys(COLUMNS, limit), mixing=True
+        )
+        for rows in (table, pd.concat([table] * 3))
+    )
+    assert (once.cost, once.reliability) == (thrice.cost, thrice.reliability)
+
+
+def test_a_target_one_digit_below_certainty_on_many_units():
+    system = System([{"unit": i, "reliability": 0.9, "price": 1} for i in range(300)])
+    assert cheapest(system, 1 - 2**-53).reliability == pytest.approx(1, abs=5e-16)

@@ -16,7 +16,7 @@ JOBS = {f"{s}{h}": {"skill": s, "hazard": h} for s in (1, 2, 3, 4) for h in (1, 
 TARGETS = [10 * job["skill"] + 10 * job["hazard"] - 5 for job in JOBS.values()]
 
 
-@pytest.mark.parametrize("levels", [[4, 2], np.array([4, 2]), {"hazard": 2, "skill": 4}])
+@pytest.mark.parametrize("levels", [[4, 2], np.array([4, 2]), {"Hazard": 2, "skill": 4}])
 def test_four_levels_beside_two(levels):
     fit = fit_scores(JOBS, TARGETS, [10, 5], [40, 15], 10, levels, two_sided=True)
     assert fit.scores.fillna(-1).to_numpy().tolist() == [[10, 20, 30, 40], [5, 15, -1, -1]]
@@ -111,3 +111,8 @@ def test_infinite_limits_and_parameters():
 def test_a_precision_error_can_cross_from_a_worker_process():
     copied = pickle.loads(pickle.dumps(PrecisionError()))
     assert isinstance(copied, PrecisionError) and "Double precision" in str(copied)
+
+
+def test_conflicting_targets_are_not_blamed_on_the_ceiling():
+    message = said(fit_scores, [[1, 1]] * 3, [5, 5, 90], levels=[2, 3], two_sided=True)
+    assert "Check the grades" in message and "ceiling" not in message

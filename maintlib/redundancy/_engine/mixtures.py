@@ -38,9 +38,9 @@ def optimum_of_all(
         multipliers = found
         if goal == RISK and not multipliers[COST:].any():
             return _with_room_to_spare(options, limits, progress)
-        before = _bound(options, multipliers, limits)
+        before = _bound(options, multipliers, goal, limits)
         options = _within(options, multipliers, gap=0)
-        if (bound := _bound(options, multipliers, limits)) >= before - 1e-9 * abs(before):
+        if (bound := _bound(options, multipliers, goal, limits)) >= before - 1e-9 * abs(before):
             break
 
     # The optimum seldom lies further from the bound than half the price of one copy.
@@ -74,9 +74,9 @@ def _with_room_to_spare(
     return options, optimum(options, RISK, limits, progress)
 
 
-def _bound(options: Options, multipliers: Floats, limits: Floats) -> float:
+def _bound(options: Options, multipliers: Floats, goal: int, limits: Floats) -> float:
     scores = multipliers @ options.amounts
-    limited = np.isfinite(limits)
+    limited = np.isfinite(limits) & (np.arange(len(limits)) != goal)
     return float(scores[options.least(scores)].sum() - multipliers[limited] @ limits[limited])
 
 
