@@ -29,7 +29,7 @@ ARGUMENTS = {
     redundancy.tabu_search: (SYSTEM, 9),
     redundancy.genetic_search: (SYSTEM, 9),
     redundancy.textbook_genetic_search: (SYSTEM, 9),
-    scoring.fit_scores: ([[1]], [5]),
+    scoring.fit_scores: ([[1]], [5], 5),
     replacement.GammaWear.fit: (READINGS, 10),
     replacement.AgeReplacement.series_cost: (POLICY, 2),
     tables.read: (LINES, {"y": tables.Column("number")}),

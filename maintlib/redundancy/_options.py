@@ -126,7 +126,9 @@ class Options:
             return self._mixtures(self._of_a_type, self._in_all)
         try:
             return _groups.mixtures(self._of_a_type, self._needed, self._in_all, limit=_SHORT_LIST)
-        except _groups.TooManyGroupsError:
+        except _groups.TooManyGroupsError as error:
+            if len(self.types) * self.types.size > _groups.MAX_GROUPS:  # even pairs of types
+                raise self._too_many(error.place) from None
             self.is_complete = False
         is_worth_a_look = ~self._is_outdone()
         self._of_a_type = np.where(is_worth_a_look, self._of_a_type, 0)

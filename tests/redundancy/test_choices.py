@@ -336,7 +336,10 @@ def test_the_diagram_shows_types_and_needs():
         (lambda: solve(FANS, 1), "cheapest design costs 2"),
         (lambda: cheapest(FANS, 0.9, limits=3), "limits must be like"),
         (lambda: cheapest(FANS, 0.9, limits={"cost": 2}), "best has 0.81"),
-        (lambda: solve(System([FAN | {"type": t} for t in range(40)]), 99, mixing=True), "fewer"),
+        (
+            lambda: frontier(System([FAN | {"type": t} for t in range(40)]), 99, mixing=True),
+            "fewer",
+        ),
         (lambda: redundancy.tabu_search(FANS, 9), "Use solve"),
         (lambda: redundancy.genetic_search(System([FAN | {"needed": 2}]), 9), "Use solve"),
         (lambda: redundancy.textbook_genetic_search(FANS, 9), "Use solve"),
