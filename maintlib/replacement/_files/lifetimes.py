@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks, tables
+from maintlib.replacement._files.endings import FAILURES, find_endings
 from maintlib.replacement._files.events import lives_from_events
-from maintlib.replacement._files.words import Words, may_deny_failure, meanings
+from maintlib.replacement._files.words import Words, meanings
 from maintlib.tables import Column, Table, _words
-from maintlib.tables._cells import tidy
-from maintlib.tables._columns import MissingColumnsError, place_of
+from maintlib.tables._columns import MissingColumnsError
 from maintlib.tables._reader import ReadOptions, Source
 
 if TYPE_CHECKING:
@@ -41,7 +41,6 @@ _LAYOUTS = [
     (["date", "event"], ["machine", "mode"]),
 ]
 _FAILURES_ALONE = (["date"], ["machine", "mode"])
-_FAILURES = ["failed", "left", "interval"]
 
 
 def read_lifetimes(
@@ -129,7 +128,7 @@ def read_records(
     if "count" in rows:
         table.require("count", rows["count"] % 1 == 0, "is not a whole number")
     _require_one_unit(table)
-    endings = _endings(table, words, all_failed)
+    endings = find_endings(table, words, all_failed)
     if "time" in rows:
         lives = _from_ages(table, endings)
     elif "last_good" in rows:
@@ -146,7 +145,7 @@ def read_records(
         )
     checked = _checked(table, lives)
     counts = rows.get("count", pd.Series(1, rows.index))
-    stated = counts[endings.isin(_FAILURES)].sum()
+    stated = counts[endings.isin(FAILURES)].sum()
     why = "the rest have no known age, or come after as_of"
     table._account("failures", stated, checked["count"] @ checked["failed"], why)
     return checked, table
@@ -207,92 +206,9 @@ def _require_one_unit(table: Table) -> None:
         table._warn("units", f"The ages are compared as they stand, with {spelt}. Convert one.", 1)
 
 
-def _endings(table: Table, words: Words, all_failed: bool) -> pd.Series:
-    """Return what happened in each row, by the column that says so. With none, it is assumed."""
-    rows = table.values
-    stating = next((name for name in ("failed", "censored", "event") if name in rows), None)
-    if stating and all_failed:
-        raise ValueError(f"{table.name}: failed=True, but {table._header(stating)} says which did.")
-    if stating:
-        endings = meanings(table, stating, words)
-        if "failed" in rows and "censored" in rows:
-            agree = (meanings(table, "censored", words) == "failed") == endings.isin(_FAILURES)
-            if not agree.all():
-                note = f"{table._header('censored')} contradicts {table._header('failed')}"
-                table._warn(
-                    "censored", f"In row {agree.idxmin()}, {note}, which is the one used.", 1
-                )
-        why = "needs the two ages between which it failed, as last_good= and found_failed="
-        table.require(stating, (endings != "interval") | ("last_good" in rows), why)
-        return endings
-    endings = pd.Series("failed", rows.index)
-    if "last_good" in rows:
-        return endings.where(rows["found_failed"].notna(), "suspended")
-    if "date" not in rows and not all_failed and (by_mode := _by_mode(table, words)) is not None:
-        return by_mode
-    if "installed" in rows:
-        endings = endings.where(rows["removed"].notna(), "suspended")
-    table.notes["failed"] = (
-        f"no such column, so {(endings == 'failed').sum():,} row(s) are failures"
-    )
-    # A column that says which parts failed would repeat its words.
-    others = [
-        header
-        for header, place in table._spare.items()
-        if len(table._grid.raw(place).cells) < max(len(rows), 4)
-    ]
-    if not all_failed and (others or "time" not in rows):
-        row = "removal" if "installed" in rows else "row"
-        argument = "event=" if "date" in rows else "failed="
-        which = f"one of {_checks.some(others)}" if others else "a column"
-        table._warn(
-            "failed",
-            f"Nothing says which parts failed, so every {row} counts as a failure. If {which} says "
-            f"so, give its header to {argument}. If they did all fail, pass failed=True.",
-            gravity=1,
-        )
-    return endings
-
-
-def _by_mode(table: Table, words: Words) -> pd.Series | None:
-    """Let the modes say which parts failed, even if the user has asked to pool them."""
-    pooled = "mode" not in table.values
-    if pooled:
-        place = place_of("mode", table._grid.header)
-        if place is None or place not in table._spare.values():
-            return None
-        cells = table._grid.raw(place).each(lambda cell: tidy(cell) or None)
-        values = table.values.assign(mode=cells)
-        table = replace(table, values=values, _places=table._places | {"mode": [place]})
-    endings = meanings(table, "mode", words)
-    survivors = (endings != "failed").sum()
-    if words is None and pooled and survivors:
-        table._warn(
-            "failed",
-            f"The modes are pooled, but {table._header('mode')} still marks {survivors:,} "
-            "row(s) as not failed. To confirm that, pass words={'': 'suspended'}. If they did all "
-            "fail, pass failed=True.",
-        )
-    said = {tidy(word).casefold() for word in words or ()}
-    named = table.values["mode"][endings == "failed"].unique()
-    unsaid = [name for name in named if name.casefold() not in said]
-    # Any word could mean "still working". It is likely if no row has another way to say so.
-    marks_none = words is None and not survivors and "installed" not in table.values
-    if marks_none or any(map(may_deny_failure, unsaid)):
-        modes = {**(words or {}), **dict.fromkeys(unsaid[:200], "failed")}
-        table._warn(
-            "modes",
-            f"In {table._header('mode')}, each of {_checks.some(unsaid)} is taken for a way of "
-            f"failing. Pass words={modes} to confirm that, with 'suspended' for any word that "
-            "marks a survivor.",
-            gravity=1,
-        )
-    return endings
-
-
 def _from_ages(table: Table, endings: pd.Series) -> pd.DataFrame:
     rows = table.values
-    failed = endings.isin(_FAILURES)
+    failed = endings.isin(FAILURES)
     why = "is a failure at age 0. Leave such rows out"
     table.require("time", ~failed | (rows["time"] > 0), why)
     last_good = rows["time"].mask(endings == "left", 0)
@@ -301,7 +217,7 @@ def _from_ages(table: Table, endings: pd.Series) -> pd.DataFrame:
 
 def _from_inspections(table: Table, endings: pd.Series) -> pd.DataFrame:
     rows = table.values
-    failed = endings.isin(_FAILURES)
+    failed = endings.isin(FAILURES)
     good = rows["last_good"].mask(endings == "left", 0)
     found = rows["found_failed"]
     if (is_later := ~failed & (found > good.fillna(0))).any():
@@ -320,7 +236,7 @@ def _from_inspections(table: Table, endings: pd.Series) -> pd.DataFrame:
 
 def _from_dates(table: Table, endings: pd.Series, as_of: pd.Timestamp | None) -> pd.DataFrame:
     rows = table.values
-    failed = endings.isin(_FAILURES)
+    failed = endings.isin(FAILURES)
     installed = rows["installed"]
     removed = rows["removed"]
     table.require("removed", ~(removed < installed), "is before the part was installed")
