@@ -78,7 +78,9 @@ def one_each(name: str, values: Any, labels: pd.Index) -> Floats:
         values = values if values.index.equals(labels) else values[labels]
     array = _checks.floats(name, values)
     if array.shape not in ((), (len(labels),)):
-        raise ValueError(f"{name} needs 1 or {len(labels)} numbers, not a list of {array.size}.")
+        raise ValueError(
+            f"{name} needs one number, or a list of {len(labels)}, not a list of {array.size}."
+        )
     array = np.broadcast_to(array, len(labels))
     for label, value in zip(labels, array, strict=True):
         _checks.number(f"The {name} of {label}", value)

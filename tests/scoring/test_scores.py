@@ -125,7 +125,7 @@ SCORES = pd.DataFrame([[1, 2], [3, 4]], ["skill", "tools"])
         (lambda: price_crew(SCORES, [[1, 1.5]], 1), "grade 1.5"),
         (lambda: price_crew(SCORES, [[1, 1], [1]], 1), "person 2 has grade nan for tools"),
         (lambda: price_crew(SCORES, [[1, 1]], [-2]), "hours of person 1"),
-        (lambda: price_crew(SCORES, [[1, 1]], [1, 2]), "not 2"),
+        (lambda: price_crew(SCORES, [[1, 1]], [1, 2]), "a list of 1, not a list of 2"),
         (lambda: price_job(SCORES, [1]), "needs 2 grades"),
         (lambda: price_job(SCORES, {"skill": 1, "tool": 1}), "factors are"),
         (lambda: fit_scores([[6]], [1]), "job 1 has grade 6"),

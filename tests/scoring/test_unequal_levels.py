@@ -34,7 +34,7 @@ def test_four_levels_beside_two(levels):
 def test_bad_levels():
     for levels, message in [
         ([4, 1], "grade 2 for hazard"),
-        ([4, 2, 3], "1 or 2 numbers"),
+        ([4, 2, 3], "a list of 2, not a list of 3"),
         ([4, 2.5], "levels of hazard must be a whole number"),
         ([600, 600], "sum of the levels"),
     ]:

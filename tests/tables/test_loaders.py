@@ -191,7 +191,8 @@ def test_a_system_with_its_own_headers(tmp_path):
 def test_jobs_and_a_crew_go_straight_to_a_price():
     with pytest.warns(UserWarning, match="not used: 'Remarks'"):
         jobs = scoring.read_jobs(example("jobs.csv").assign(Remarks="checked"))
-    fit = scoring.fit_scores(jobs, floors=1, step=1, levels=4)
+    with pytest.warns(UserWarning, match="short of their targets"):
+        fit = scoring.fit_scores(jobs, floors=1, step=1, levels=4)
     quote = scoring.price_crew(fit, scoring.read_crew(examples.path("crew.csv")))
     assert quote.total == 8 * 6.5 + 11 * 2 + 3 * 6.5  # each level scores its own number
 
