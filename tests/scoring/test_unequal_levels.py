@@ -87,10 +87,13 @@ def test_a_fit_that_falls_far_short_says_so_and_its_advice_works():
     ("bounds", "extremes"),
     [([0, 0.3 / 0.1], (0, 3)), ([0.1 + 0.2 - 0.3, 2.999], (0, 2)), ([-0.3 / 0.1, 0], (-3, 0))],
 )
-def test_bounds_that_miss_a_whole_number_by_rounding(bounds, extremes):
-    x = cp.Variable(integer=True, bounds=bounds)
+@pytest.mark.parametrize("as_constraints", [False, True])
+def test_bounds_that_miss_a_whole_number_by_rounding(bounds, extremes, as_constraints):
+    x = cp.Variable(integer=True, bounds=None if as_constraints else bounds)
+    constraints = [x >= bounds[0], 7 * x <= 7 * bounds[1]] if as_constraints else []
     found = [
-        GoalProgramme([Goal("x", x, sense)]).solve().value(x) for sense in ("minimize", "maximize")
+        GoalProgramme([Goal("x", x, sense)], constraints).solve().value(x)
+        for sense in ("minimize", "maximize")
     ]
     assert tuple(found) == extremes
 

@@ -174,7 +174,8 @@ def test_a_stray_date_makes_up_good_days():
 
 def test_the_gravest_point_comes_first_and_the_unused_columns_last():
     log = pd.read_csv(CASES / "logs/numbered_machines.csv").assign(crew="x", cost=2.5, empty="")
-    log.loc[12] = None, "Total", None, None, None, ""
+    log = log.reindex(range(13))
+    log.iat[12, 1] = "Total"
     _, (message,) = heard(read_downtime_log, log)
     points = message.split("\n- ")[1:]
     assert [point.split()[0] for point in points] == ["Faults", "Row(s)", "These"]

@@ -89,7 +89,7 @@ def account_for_pairs(table: Table, log: pd.DataFrame, missing: str | None) -> N
     note = f"Only {counted:,} of {pairs:,} pairs of successive days can be counted{whole}. "
     week = watch.weekdays_among(days)
     if "working_day" not in log and not week.all() and len(log) > week.sum():
-        workdays = np.busday_count("1900-01-01", days.astype("datetime64[D]"), weekmask=week)
+        workdays = np.busday_count("1900-01-01", days.astype("datetime64[D]"), week.tolist())
         if (_waits(workdays, owners) == 1).mean() > 0.75:
             worked = " ".join(WEEKDAYS[week])
             note += f"If the plant works only on the days listed, pass working_days={worked!r}. "

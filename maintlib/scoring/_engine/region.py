@@ -101,6 +101,16 @@ def _whole_below(bounds: Floats) -> Floats:
     return np.floor(bounds + (1e-12 * abs(bounds)).clip(1e-12, 1e-6))
 
 
+def _rounded_limits(rows: sparse.csr_array, limits: Floats, whole_columns: list[int]) -> Floats:
+    """Round the limit of each row that bounds a single whole variable, as its own bounds are."""
+    coefficients = abs(rows[:, whole_columns]).sum(axis=1)
+    is_bound = ((rows != 0).sum(axis=1) == 1) & (coefficients > 0)
+    rounded = limits.copy()
+    size = coefficients[is_bound]
+    rounded[is_bound] = size * _whole_below(limits[is_bound] / size)
+    return rounded
+
+
 def translate(
     entries: cp.Expression, constraints: list[cp.Constraint]
 ) -> tuple[Region, sparse.csr_array, Floats]:
@@ -113,10 +123,13 @@ def translate(
     size = data["A"].shape[1]
     matrix = sparse.csr_array(data["A"])
     limits = data["b"]
+    binary = data["bool_vars_idx"]
+    whole_columns = sorted({*binary, *data["int_vars_idx"]})
     if data["G"] is not None and (binds := np.flatnonzero(data["h"] != np.inf)).size:
-        rows = [sparse.csr_array(data["G"])[binds], sparse.eye_array(len(binds))]
-        matrix = sparse.block_array([[matrix, None], rows], format="csr")
-        limits = np.concatenate([limits, data["h"][binds]])
+        rows = sparse.csr_array(data["G"])[binds]
+        slack = sparse.eye_array(len(binds))
+        matrix = sparse.block_array([[matrix, None], [rows, slack]], format="csr")
+        limits = np.concatenate([limits, _rounded_limits(rows, data["h"][binds], whole_columns)])
     if not np.isfinite(limits).all():
         raise ValueError(
             "A goal or a constraint holds a nan, or an infinity that cannot be reached."
@@ -126,10 +139,9 @@ def translate(
     low, high = np.zeros(matrix.shape[1]), np.full(matrix.shape[1], np.inf)
     low[:size] = -np.inf if data.get("lower_bounds") is None else data["lower_bounds"]
     high[:size] = np.inf if data.get("upper_bounds") is None else data["upper_bounds"]
-    binary = data["bool_vars_idx"]
     low[binary] = np.maximum(low[binary], 0)
     high[binary] = np.minimum(high[binary], 1)
-    whole = np.isin(np.arange(len(low)), [*binary, *data["int_vars_idx"]])
+    whole = np.isin(np.arange(len(low)), whole_columns)
     low[whole] = -_whole_below(-low[whole])
     high[whole] = _whole_below(high[whole])
     first = entries.size
