@@ -15,7 +15,7 @@ import pandas as pd
 
 from maintlib.tables import _text, _workbook
 from maintlib.tables._cells import tidy
-from maintlib.tables._survey import HEADER_WITHIN, MAX_CELLS, MAX_ROWS
+from maintlib.tables._surveys.sheet import HEADER_WITHIN, MAX_CELLS, MAX_ROWS
 
 _Fit = Callable[[list[str]], float]  # how much of what is needed a row names, from 0 to 1
 #: Raises an error about the cell at a position in a column, given what is wrong with it.

@@ -11,7 +11,7 @@ from maintlib import _checks
 from maintlib._checks import Flags
 from maintlib.tables._cells import tidy
 from maintlib.tables._grid import Grid, Raw
-from maintlib.tables._survey import UNUSABLE
+from maintlib.tables._surveys.sheet import UNUSABLE
 
 _Result = TypeVar("_Result")
 

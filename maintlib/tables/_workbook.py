@@ -2,7 +2,7 @@
 
 Calamine reads the cells. But it gives an error, or a formula that was never computed, as an empty
 cell or as 0. And it sets aside memory for a sheet's whole rectangle, which can end the process.
-So `_survey` looks through the file first.
+So `_surveys` looks through the file first.
 """
 
 import datetime
@@ -18,7 +18,8 @@ import pandas as pd
 import python_calamine
 import xlrd
 
-from maintlib.tables import _survey
+from maintlib.tables._surveys import ods, xls, xlsx
+from maintlib.tables._surveys.sheet import Place, Survey
 
 EPOCH = datetime.datetime(1899, 12, 30)
 _MAC_EPOCH = datetime.datetime(1904, 1, 1)
@@ -35,7 +36,7 @@ class Sheet(NamedTuple):
     """The cells from A1, the corners of each merged range, and day 0 of its serial numbers."""
 
     cells: pd.DataFrame
-    merged: list[tuple[_survey.Place, _survey.Place]]
+    merged: list[tuple[Place, Place]]
     epoch: datetime.datetime
 
 
@@ -47,15 +48,15 @@ def read_sheets(data: bytes, sheet: str | int | None) -> dict[str, Sheet]:
             raise ValueError("The workbook unpacks to more than the limit of 1 GB.")
         # Calamine loads all of an xls or ods file on opening it, but only the wanted part of xlsx.
         if archive is None:
-            surveys = _survey.of_xls(data)
+            surveys = xls.survey_all(data)
         elif "content.xml" in archive.namelist():
-            surveys = _survey.of_ods(archive)
+            surveys = ods.survey_all(archive)
         else:
             surveys = None
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = _wanted(book, sheet)
         if archive and surveys is None:
-            surveys = _survey.of_xlsx(archive, names)
+            surveys = xlsx.survey_named(archive, names)
         return {name: _sheet(book.get_sheet_by_name(name), (surveys or {})[name]) for name in names}
     except _DAMAGE:
         raise ValueError(
@@ -74,7 +75,7 @@ def _wanted(book: python_calamine.CalamineWorkbook, sheet: str | int | None) -> 
     return names
 
 
-def _sheet(read: python_calamine.CalamineSheet, survey: _survey.Survey) -> Sheet:
+def _sheet(read: python_calamine.CalamineSheet, survey: Survey) -> Sheet:
     """Return Calamine's cells, corrected by the survey."""
     values = np.array(read.to_python(skip_empty_area=False), dtype=object, ndmin=2)
     cells = np.full(np.maximum(values.shape, (survey.rows, survey.columns)), "", dtype=object)

@@ -1,6 +1,7 @@
 """The three kinds of workbook are treated alike."""
 
 import datetime
+import random
 import subprocess
 import sys
 import zipfile
@@ -13,6 +14,7 @@ import xlwt
 from messages import heard, said
 
 from maintlib.markov import read_downtime_log
+from maintlib.tables import _surveys
 
 SAVED = Path(__file__).parents[1] / "cases/saved"
 DAYS = ["2025-03-01", "2025-03-02"]
@@ -157,6 +159,55 @@ def test_a_damaged_workbook_is_refused(tmp_path):
         whole = (SAVED / name).read_bytes()
         (tmp_path / name).write_bytes(whole[: len(whole) // 2])
         assert "not a readable" in said(read_downtime_log, tmp_path / name)
+
+
+NUMBER = '<t:table-cell o:value-type="float" o:value="1"/>'
+
+
+def ods_row(cells, times=1):
+    return f'<t:table-row t:number-rows-repeated="{times}">{cells}</t:table-row>'
+
+
+def ods_gap(width):
+    return f'<t:table-cell t:number-columns-repeated="{width}"/>'
+
+
+@pytest.mark.parametrize("stray_row", [0, 20_000, 40_000])
+def test_a_long_ods_file_with_a_stray_cell_is_refused_unparsed(tmp_path, monkeypatch, stray_row):
+    rows = [ods_row(NUMBER)] * 40_000
+    rows.insert(stray_row, ods_row(ods_gap(701) + NUMBER))
+    monkeypatch.delattr("xml.etree.ElementTree.iterparse")  # which takes 20 times as long
+    assert "reaches cell ZZ" in said(read_downtime_log, ods(tmp_path / "a.ods", "".join(rows)))
+
+
+def random_ods_sheet(draw, rows=0, columns=0):
+    """Return the rows of a sheet, and the number of cells from A1 to the last ones in use."""
+    text = ""
+    row = rows
+    for _ in range(draw.randrange(8)):
+        widths = [draw.choice([0, 0, 1, 2, 30]) for _ in range(draw.randrange(1, 6))]  # 0: a number
+        times = draw.choice([1, 1, 2, 50])
+        text += ods_row("".join(ods_gap(width) if width else NUMBER for width in widths), times)
+        row += times
+        while widths and widths[-1]:
+            widths.pop()
+        if widths:
+            rows = row
+            columns = max(columns, sum(width or 1 for width in widths))
+    return text, rows * columns
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_an_ods_file_is_refused_just_past_the_limit_and_not_at_it(tmp_path, monkeypatch, seed):
+    draw = random.Random(seed)
+    first, first_cells = random_ods_sheet(draw, rows=2, columns=2)
+    other, other_cells = random_ods_sheet(draw)
+    path = ods(tmp_path / "a.ods", first, other)
+    monkeypatch.setattr(_surveys.markup, "_PIECE", draw.choice([150, 700, 10**6]))
+    monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", first_cells + other_cells)
+    assert "past the limit" not in said(read_downtime_log, path)
+    monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", first_cells + other_cells - 1)
+    assert "past the limit" in said(read_downtime_log, path)
 
 
 CAPPED = """
