@@ -151,7 +151,8 @@ def test_formatted_empty_cells_count_towards_no_limit(tmp_path):
     empty = '<t:table-cell t:number-columns-repeated="16384"/>'
     rows = f'<t:table-row t:number-rows-repeated="1048570">{empty}</t:table-row>'
     assert hours(ods(tmp_path / "a.ods", rows)) == [1]
-    assert hours(xlsx(tmp_path / "a.xlsx", '<row r="900000"><c r="XFD900000" s="0"/></row>')) == [1]
+    for cell in ('<c r="XFD900000" s="0"/>', '<c r="XFD900000" s="0" t="n"></c>'):
+        assert hours(xlsx(tmp_path / "a.xlsx", f'<row r="900000">{cell}</row>')) == [1]
 
 
 def test_a_damaged_workbook_is_refused(tmp_path):
@@ -207,6 +208,46 @@ def test_an_ods_file_is_refused_just_past_the_limit_and_not_at_it(tmp_path, monk
     monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", first_cells + other_cells)
     assert "past the limit" not in said(read_downtime_log, path)
     monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", first_cells + other_cells - 1)
+    assert "past the limit" in said(read_downtime_log, path)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "<row><c><v>1</v></c><c/><c><v>1</v></c></row>",
+        '<row><c/><c/><c t="inlineStr"><is><t>a</t></is></c></row>',
+        '<row><c t="n" r="C{0}"><v>1</v></c></row>',
+        '<x:row xmlns:x="{1}"><x:c r="C{0}"><x:v>1</x:v></x:c></x:row>',
+    ],
+)
+def test_a_long_xlsx_file_is_refused_unparsed_however_it_is_written(tmp_path, monkeypatch, row):
+    namespace = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    path = xlsx(tmp_path / "a.xlsx", "".join(row.format(n, namespace) for n in range(3, 1001)))
+    monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", 2999)
+    monkeypatch.delattr("xml.etree.ElementTree.iterparse")
+    assert "reaches cell C1000" in said(read_downtime_log, path)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_an_xlsx_file_is_refused_just_past_the_limit_and_not_at_it(tmp_path, monkeypatch, seed):
+    draw = random.Random(seed)
+    has_addresses = seed % 2
+    text = ""
+    last_row = last_column = 2
+    for row in range(3, draw.randrange(4, 30)):
+        text += "<row>"
+        for column, letter in enumerate("ABCDEFGH"[: draw.randrange(9)], start=1):
+            address = f' r="{letter}{row}"' if has_addresses else ""
+            rest = draw.choice(["/>", "></c>", "><v>1</v></c>"])
+            text += f"<c{address}{rest}"
+            if "<v>" in rest:
+                last_row, last_column = row, max(last_column, column)
+        text += "</row>"
+    path = xlsx(tmp_path / "a.xlsx", text)
+    monkeypatch.setattr(_surveys.markup, "_PIECE", draw.choice([60, 700, 10**6]))
+    monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", last_row * last_column)
+    assert "past the limit" not in said(read_downtime_log, path)
+    monkeypatch.setattr(_surveys.sheet, "MAX_CELLS", last_row * last_column - 1)
     assert "past the limit" in said(read_downtime_log, path)
 
 

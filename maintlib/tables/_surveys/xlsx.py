@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 from maintlib.tables._surveys.markup import attributes, pieces
 from maintlib.tables._surveys.sheet import UNUSABLE, Survey, begin
 
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
+# The address in a tag that is not closed at once, as the tag of an empty cell is.
+_FILLED_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^<>/]*>(?!</)')
 # A formula, an error, a negative number, or a cell whose address does not come first.
 _UNUSUAL = re.compile(rb'<(?:f[ >/]|v>-|c>|c (?!r=")...|c [^>]*t="e"|\w+:c[ >])')
 
@@ -27,26 +28,43 @@ def survey_named(archive: zipfile.ZipFile, names: list[str]) -> dict[str, Survey
             target = targets[sheet["id"]]
             path = target[1:] if target.startswith("/") else f"xl/{target}"
             survey = begin(surveys, sheet["name"], "date1904" in switched_on)
-            if not _skim(survey, archive, path):
+            _measure(survey, archive, path)
+            if any(map(_UNUSUAL.search, pieces(archive, path))):
                 _parse(survey, archive, path, "fullCalcOnLoad" in switched_on)
     return surveys
 
 
-def _skim(survey: Survey, archive: zipfile.ZipFile, path: str) -> bool:
-    """Find a sheet's size from the addresses in its text, and return whether that is all to know.
+def _measure(survey: Survey, archive: zipfile.ZipFile, path: str) -> None:
+    """Find a sheet's size from its text, since parsing is too slow to refuse it in a moment."""
+    rows = 0
+    for piece in pieces(archive, path):  # a glance at each piece is enough for most refusals
+        glance = piece[-10_000:]
+        if _FILLED_CELL.search(glance):
+            _reach_addresses(survey, glance)
+        else:
+            rows = _count_tags(survey, piece, rows)
+    for piece in pieces(archive, path):
+        _reach_addresses(survey, piece)
 
-    Parsing is ten times slower, which is too slow to refuse a large file in a moment.
+
+def _reach_addresses(survey: Survey, text: bytes) -> None:
+    if addresses := _FILLED_CELL.findall(text):
+        last_row = max(int(row) for _, row in addresses)
+        columns = {letters for letters, _ in addresses}
+        survey.reach(last_row, max(_column_number(letters.decode()) for letters in columns))
+
+
+def _count_tags(survey: Survey, text: bytes, rows_before: int) -> int:
+    """Extend a sheet to the last value in a piece of its text, and return the rows so far.
+
+    Some programs give cells no address. The count may be too low, but not too high.
     """
-    is_usual = True
-    for looked_at in (slice(-10_000, None), slice(None)):  # a glance is enough for most refusals
-        for piece in pieces(archive, path):
-            text = piece[looked_at]
-            if addresses := _FILLED_CELL.findall(text):
-                columns, rows = zip(*addresses, strict=True)
-                widest = max(_column_number(letters.decode()) for letters in set(columns))
-                survey.reach(max(map(int, set(rows))), widest)
-            is_usual = is_usual and not _UNUSUAL.search(text)
-    return is_usual
+    last_value = max(text.rfind(b"</v>"), text.rfind(b"</is>"), 0)
+    rows = rows_before + text.count(b"</row>", 0, last_value)
+    if last_value:
+        last_row = text[max(text.rfind(b"<row", 0, last_value), 0) : last_value]
+        survey.reach(rows + 1, len(re.findall(rb"<c[ >/]", last_row)))
+    return rows + text.count(b"</row>", last_value)
 
 
 def _parse(survey: Survey, archive: zipfile.ZipFile, path: str, is_stale: bool) -> None:
