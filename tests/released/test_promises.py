@@ -56,9 +56,17 @@ def records(path, **options):
     return plain(replacement.fit_lifetime(path, **options).data)
 
 
-def visits(path):
-    chain = markov.MarkovChain.from_visits(path, states=["good", "fair", "poor", "closed"])
+def visits(path, states=("good", "fair", "poor", "closed"), **options):
+    chain = markov.MarkovChain.from_visits(path, states=list(states), **options)
     return plain(chain.matrix.round(3))  # the later digits depend on the optimiser
+
+
+def status_changes(path):
+    """The counts that the formats page's recipe gives, for a state at every minute."""
+    changes = pd.read_csv(path, index_col="time", parse_dates=True)
+    by_machine = changes.groupby("machine")["state"]
+    each_minute = [states.resample("1min").last().ffill() for _, states in by_machine]
+    return plain(markov.MarkovChain.from_sequence(each_minute).counts)
 
 
 READERS = {
@@ -92,6 +100,18 @@ READERS = {
     "only_stops.csv": lambda path: plain(markov.read_downtime_log(path, missing="zero")),
     "own_words.csv": lambda path: records(path, words={"PM01": "failed", "Survived": "suspended"}),
     "visits.csv": visits,
+    # Format version 4 added these.
+    "falls_below_zero.csv": lambda path: plain(replacement.read_inspections(path)),
+    "found_cracked.csv": lambda path: records(
+        path, failed="state", words={"cracked": "left", "sound": "suspended"}
+    ),
+    "half_grades.csv": lambda path: visits(path, states=[1, 1.5, 2, 3], final=[3]),
+    "open_end_inf.csv": records,
+    "status_changes.csv": status_changes,
+    "status_one_two.csv": lambda path: records(
+        path, failed="status", words={"2": "failed", "1": "suspended"}
+    ),
+    "survivors_both_ages.csv": lambda path: records(path, failed="outcome"),
 }
 FILES = [
     (release, name)
