@@ -6,7 +6,9 @@ exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]  # without ".*" the bui
 bibtex_bibfiles: [book/references.bib]
 
 repository:
-  url: ""  # found from the GitHub workflow or the git remote, unless you give it here
+  # Both are found from the GitHub workflow or the git remote, unless you give them here.
+  url: ""
+  branch: ""  # keep this line: without it, Jupyter Book takes "master"
 
 html:
   baseurl: ""  # where the book is published; by default, the repository's GitHub Pages

@@ -12,5 +12,6 @@ dependencies:
       - pandas
       - cvxpy
       - nbval
+      - --prefer-binary  # or an Intel Mac would compile a solver
       - -r requirements.txt
       - -e .

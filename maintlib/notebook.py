@@ -205,13 +205,21 @@ def state_inputs(
             f"**No effect on this page: {', '.join(idle)}.** That acts on another page of this "
             "chapter, *Beyond the paper*. Set it in that page's parameters."
         )
+    statement = f"*{unchanged}*"
     if changed := [f"`{name}`" for name in _changed_inputs()]:
-        say(
+        statement = (
             f"**Changed from the paper's inputs: {', '.join(changed)}.** The results below are "
             "for your inputs. A sentence that speaks of the paper's case is still about that case."
         )
-    else:
-        say(f"*{unchanged}*")
+    # With these values, the build can tell that a cell was edited after this output was stored.
+    used = {name: _as_text(namespace[name]) for name in published}
+    display({"text/markdown": statement}, metadata={"maintlib": {"inputs": used}}, raw=True)
+
+
+def _as_text(value: object) -> str:
+    """Write a parameter so that it reads the same under any print options."""
+    with np.printoptions(legacy="1.25", threshold=sys.maxsize, precision=17):
+        return repr(np.array(value, object).tolist())
 
 
 def if_unchanged(printed: _Value) -> _Value | None:

@@ -9,19 +9,11 @@ import sys
 import tomllib
 import venv
 from pathlib import Path
+from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parents[1]
-# These test the book and its tools. The rest of tests/ needs only the library.
-BOOK_TESTS = [
-    "test_forks.py",
-    "test_install.py",
-    "test_new_chapter.py",
-    "test_notebooks.py",
-    "test_one_path.py",
-    "test_run.py",
-    "test_site.py",
-    "test_standalone.py",
-]
+# The tests that only `./run test --all` runs. Some need a browser, git or a package index.
+TOOL_TESTS = "tests/tools"
 
 
 def call(python: Path, *arguments: str) -> None:
@@ -81,41 +73,74 @@ def lowest(folder: Path) -> list[str]:
     ]
 
 
-def all_notebooks() -> list[str]:
-    """List the files of the chapters' pages."""
-    return sorted(str(path) for path in ROOT.glob("notebooks/*.ipynb"))
+def all_pages() -> set[str]:
+    """Return the names of the notebooks, such as "markov"."""
+    return {path.stem for path in ROOT.glob("notebooks/*.ipynb")}
+
+
+def file_of(page: str) -> str:
+    """Return the path of a page's notebook."""
+    return f"notebooks/{page}.ipynb"
+
+
+def split_off_notebooks(words: list[str]) -> tuple[list[str], list[str]]:
+    """Return the notebooks that a command names, as paths, and the arguments for its tool."""
+    notebooks: list[str] = []
+    others: list[str] = []
+    for word in words:
+        if word in all_pages():
+            notebooks.append(file_of(word))
+        elif word.endswith(".ipynb") and not word.startswith("-"):
+            notebooks.append(word)
+        elif others or word.startswith("-"):  # an option, or perhaps an option's value
+            others.append(word)
+        elif (ROOT / f"{word}.ipynb").exists():
+            notebooks.append(f"{word}.ipynb")
+        elif set(word) & set("*?["):  # a pattern that the shell has not expanded
+            notebooks.append(word)
+        else:
+            refuse_page(word)
+    return notebooks, others
+
+
+def refuse_page(name: str) -> NoReturn:
+    """Stop, and list the pages that there are."""
+    sys.exit(f"There is no page {name}. Choose from {', '.join(sorted(all_pages()))}.")
 
 
 def book(python: Path, extra: list[str]) -> None:
-    """Execute the named notebooks, or all of them, and build _build/html."""
-    chapters = {Path(path).stem for path in all_notebooks()}
-    named = [word for word in extra if word in chapters or word.endswith(".ipynb")]
-    chosen = {Path(word).stem for word in named}
-    if chosen - chapters:
-        sys.exit(f"There is no chapter {min(chosen - chapters)}. Choose from {sorted(chapters)}.")
+    """Execute the named pages, or all of them, and build _build/html."""
+    notebooks, options = split_off_notebooks(extra)
+    chosen = {Path(path).stem for path in notebooks}
+    if unknown := chosen - all_pages():
+        refuse_page(min(unknown))
     # Sphinx would otherwise keep pages whose results a library edit has changed.
     if not chosen:
         shutil.rmtree(ROOT / "_build", ignore_errors=True)
-    for chapter in chosen:
-        (ROOT / f"_build/.doctrees/notebooks/{chapter}.doctree").unlink(missing_ok=True)
-    build(python, chapters - (chosen or chapters), [word for word in extra if word not in named])
+    for page in chosen:
+        (ROOT / f"_build/.doctrees/notebooks/{page}.doctree").unlink(missing_ok=True)
+    build(python, all_pages() - chosen if chosen else set(), options)
 
 
 def preview(python: Path, extra: list[str]) -> None:
     """Build _build/html from the notebooks' stored outputs, redoing only the pages that changed."""
-    build(python, {Path(path).stem for path in all_notebooks()}, extra)
+    build(python, all_pages(), extra)
 
 
 def build(python: Path, stored: set[str], extra: list[str]) -> None:
     """Run Jupyter Book with warnings as errors, leaving the `stored` chapters unexecuted."""
-    os.environ["MAINTLIB_STORED"] = " ".join(sorted(stored))  # read by book/_ext/maintlib_site.py
+    os.environ["MAINTLIB_STORED"] = " ".join(sorted(stored))  # read by book/_ext/stored_outputs.py
     jupyter_book = "from jupyter_book.cli.main import main; main()"
     call(python, "-c", jupyter_book, "build", ".", "--warningiserror", "--keep-going", *extra)
     print(f"Open {(ROOT / '_build/html/index.html').as_uri()}")
 
 
 def test(python: Path, extra: list[str]) -> None:
-    """Run the tests, and compare each notebook with its stored outputs."""
+    """Test the library and the notebooks. With --all, test the book's tools too."""
+    # --site and --forks are settings of the tools' tests, so they ask for those tests.
+    if not any(word.partition("=")[0] in ("--all", "--site", "--forks") for word in extra):
+        extra = [*extra, f"--ignore={TOOL_TESTS}"]  # pytest still runs any that are named
+    extra = [word for word in extra if word != "--all"]
     os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")  # the two workers already fill two cores
     # A notebook's cells share a kernel, so each file stays with one worker. Their order is kept.
     sharing = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
@@ -124,7 +149,8 @@ def test(python: Path, extra: list[str]) -> None:
 
 def forks(python: Path, extra: list[str]) -> None:
     """Run the chapters with many random parameters: --forks=N of each, by default 20."""
-    call(python, "-m", "pytest", "--numprocesses=2", "tests/test_forks.py", "--forks=20", *extra)
+    tests = f"{TOOL_TESTS}/test_forks.py"
+    call(python, "-m", "pytest", "--numprocesses=2", tests, "--forks=20", *extra)
 
 
 def lint(python: Path, extra: list[str]) -> None:
@@ -136,13 +162,15 @@ def lint(python: Path, extra: list[str]) -> None:
 
 def lab(python: Path, extra: list[str]) -> None:
     """Open the notebooks in JupyterLab."""
-    call(python, "-m", "jupyter", "trust", *all_notebooks())  # or stored sliders show as stills
+    notebooks = map(file_of, sorted(all_pages()))
+    call(python, "-m", "jupyter", "trust", *notebooks)  # or stored sliders show as stills
     call(python, "-m", "jupyterlab", "--LabApp.default_url=/lab/tree/notebooks", *extra)
 
 
 def refresh(python: Path, extra: list[str]) -> None:
-    """Execute the named notebooks, or all of them, and store their outputs."""
-    notebooks = extra or all_notebooks()
+    """Execute the named pages, or all of them, and store their outputs."""
+    named, others = split_off_notebooks(extra)
+    notebooks = named or map(file_of, sorted(all_pages()))
     options = [
         "--to=notebook",
         "--execute",
@@ -150,7 +178,7 @@ def refresh(python: Path, extra: list[str]) -> None:
         "--ExecutePreprocessor.record_timing=False",  # timestamps would change every cell
         "--CoalesceStreamsPreprocessor.enabled=True",
     ]
-    call(python, "-m", "nbconvert", *options, *notebooks)
+    call(python, "-m", "nbconvert", *options, *notebooks, *others)
 
 
 def main() -> None:
@@ -167,7 +195,7 @@ def main() -> None:
         allow_abbrev=False,
     )
     parser.add_argument("command", choices=commands, help="further arguments go to its tool")
-    parser.add_argument("--library", action="store_true", help="test the library, not the book")
+    parser.add_argument("--library", action="store_true", help="test the library alone")
     where = parser.add_mutually_exclusive_group()
     for variant, meaning in {
         "no-venv": "use the active (conda) environment",
@@ -179,10 +207,10 @@ def main() -> None:
         )
     options, extra = parser.parse_known_args()
     if options.library:
-        if options.command != "test":
-            parser.error("--library goes with the command test")
+        if options.command != "test" or "--all" in extra:
+            parser.error("--library goes with the command test, and not with --all")
         extra += ["--override-ini=testpaths=tests maintlib"]
-        extra += [f"--ignore=tests/{name}" for name in BOOK_TESTS]
+        extra += [f"--ignore={TOOL_TESTS}", "--ignore=tests/test_notebooks.py"]
     python = Path(sys.executable) if options.variant == "no-venv" else prepare_venv(options.variant)
     commands[options.command](python, extra)
 

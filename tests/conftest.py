@@ -5,18 +5,14 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Start the slow files first, so that both workers finish together."""
-    slow = (
-        "test_forks",
-        "workforce",
-        "redundancy",
-        "redundancy_beyond",
-        "test_site",
-        "test_install",
-        "test_new_chapter",
-        "test_standalone",
-    )
-    items.sort(key=lambda item: item.path.stem not in slow)
+    """Start the slow files first, so that both workers finish together.
+
+    Of the files that share a fork, only one is among them. So the other worker never waits for it.
+    """
+    slow = ["test_publishing", "test_forks", "test_site", "test_one_path"]
+    slow += ["redundancy", "redundancy_beyond", "workforce"]
+    places = {name: place for place, name in enumerate(slow)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(slow)))
 
 
 def pytest_addoption(parser):

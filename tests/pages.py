@@ -5,24 +5,48 @@ import os
 import re
 import shutil
 import symtable
+from pathlib import Path
 
 import nbformat
 
+ROOT = Path(__file__).parents[1]
+PAGES = sorted(path.stem for path in ROOT.glob("notebooks/*.ipynb"))
 
-def code_cells(path):
-    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+def notebook_path(page):
+    return ROOT / f"notebooks/{page}.ipynb"
+
+
+def code_cells(notebook):
+    """The cells of a notebook or its file that hold code. JupyterLab often adds an empty one."""
+    if isinstance(notebook, Path):
+        notebook = nbformat.read(notebook, 4)
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def tagged(notebook, tag):
+    """The one cell that has this tag."""
+    (cell,) = (cell for cell in code_cells(notebook) if tag in tags(cell))
+    return cell
+
+
+def shown(cell):
+    """What a cell's outputs say, as text."""
+    forms = [output.get("data", {"text/plain": output.get("text", "")}) for output in cell.outputs]
+    texts = [f.get("text/markdown") or f.get("text/plain") or f.get("text/html") for f in forms]
+    return "\n".join(filter(None, texts))
 
 
 def is_open(cell):
-    return not {"hide-input", "hide-cell", "remove-input"} & set(cell.metadata.get("tags", []))
-
-
-def parameters_cell(path):
-    return next(c.source for c in code_cells(path) if "parameters" in c.metadata.get("tags", []))
+    return not {"hide-input", "hide-cell", "remove-input"} & set(tags(cell))
 
 
 def open_parameters(path):
-    scope = symtable.symtable(parameters_cell(path), "cell", "exec")
+    scope = symtable.symtable(tagged(path, "parameters").source, "cell", "exec")
     return {symbol.get_name() for symbol in scope.get_symbols() if symbol.is_assigned()}
 
 

@@ -6,7 +6,6 @@ import sys
 import tomllib
 from pathlib import Path
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
@@ -29,19 +28,36 @@ def test_every_dependency_is_pinned_within_its_range():
 def test_conda_installs_the_same_pins():
     dependencies = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     python, pip, section = dependencies
-    *names, pins, project = section["pip"]
+    *names, wheels, pins, project = section["pip"]
+    assert wheels == "--prefer-binary"
     assert (pip, pins, project) == ("pip", "-r requirements.txt", "-e .")
     assert python.removeprefix("python=") in SUPPORTED
     assert names and set(names) <= {pin.name for pin in PINS}  # bare names: no second version
 
 
-def test_the_workflow_and_the_readme_cover_the_supported_pythons():
-    jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text())["jobs"]
-    runs = jobs["elsewhere"]["strategy"]["matrix"]["include"]
+def workflow(name):
+    return yaml.safe_load((ROOT / f".github/workflows/{name}.yml").read_text())["jobs"]
+
+
+def test_the_workflow_covers_the_supported_pythons():
+    runs = workflow("checks")["elsewhere"]["strategy"]["matrix"]["include"]
     assert sorted({run["python"] for run in runs}) == SUPPORTED
     assert {run["os"].split("-")[0] for run in runs} == {"ubuntu", "windows", "macos"}
-    for page in ("README.md", "book/forking.md"):
-        assert f"Python {SUPPORTED[0]} to {SUPPORTED[-1]}" in (ROOT / page).read_text("utf-8")
+
+
+def test_no_workflow_makes_a_shallow_clone():
+    jobs = [*workflow("book").values(), *workflow("checks").values()]
+    steps = [step for job in jobs for step in job["steps"] if "checkout" in step.get("uses", "")]
+    assert {step["with"].get("fetch-depth") for step in steps} == {0}
+
+
+def test_any_range_of_pythons_in_the_docs_is_the_supported_one():
+    docs = " ".join(
+        path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("book/*.md")]
+    )
+    assert set(re.findall(r"Python (3\.\d+)\D{1,9}(3\.\d+)", docs)) <= {
+        (SUPPORTED[0], SUPPORTED[-1])
+    }
 
 
 def test_a_closed_pipe_ends_the_scorecard_quietly():
@@ -85,15 +101,6 @@ def test_imports_run_one_way():
         if package == "core":
             others = {name.split(".")[0] for name in imported} - sys.stdlib_module_names
             assert others <= {"numpy", "scipy", "cvxpy"}, module
-
-
-@pytest.mark.parametrize("page", ["README.md", "book/api.md"])
-def test_the_first_example_runs_and_the_sizes_are_true(page, capsys):
-    text = (ROOT / page).read_text("utf-8")
-    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], {})
-    assert f"{float(capsys.readouterr().out.split()[-1]):.6f}" in text
-    files = [(ROOT / f"maintlib/core/{name}.py").read_text("utf-8").splitlines() for name in MODELS]
-    assert "under 1,000 lines" in " ".join(text.split()) and sum(map(len, files)) < 1000
 
 
 def test_nothing_reaches_for_a_private_name_of_the_core():

@@ -1,3 +1,4 @@
+# Builds the book, tests it, and publishes the default branch. checks.yml has the slower tests.
 name: Book
 
 on: [push, pull_request, workflow_dispatch]
@@ -12,42 +13,17 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
+          fetch-depth: 0  # pip cannot install from a shallow clone: git would fetch without end
           persist-credentials: false
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
-      - name: Lint, build and test
-        run: bash .ci/run
+      - run: python run book
+      - run: python run test
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
-
-  # The job above tries the oldest Python on Linux, and the lowest versions of the packages.
-  elsewhere:
-    strategy:
-      fail-fast: false
-      matrix:
-        include:
-          - {os: ubuntu-latest, python: "3.12"}
-          - {os: ubuntu-latest, python: "3.13"}
-          - {os: ubuntu-latest, python: "3.14"}
-          - {os: windows-latest, python: "3.11"}
-          - {os: windows-latest, python: "3.14"}
-          - {os: macos-latest, python: "3.14"}
-          - {os: macos-15-intel, python: "3.11"}
-    runs-on: ${{ matrix.os }}
-    timeout-minutes: 60
-    steps:
-      - uses: actions/checkout@v5
-        with:
-          persist-credentials: false
-      - uses: actions/setup-python@v6
-        with:
-          python-version: ${{ matrix.python }}
-          cache: pip
-      - run: python run book
-      - run: python run test
 
   publish:
     if: github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch

@@ -2,7 +2,6 @@
 
 import html
 import json
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from downloads import list_handouts, point_buttons, write_copies
 from myst_nb.core.render import MimeData, NbElementRenderer
 from repository import add_buttons, add_footer
 from sphinx.application import Sphinx
-from sphinx.config import Config
+from stored_outputs import mark_if_outdated, use_stored_outputs
 
 from maintlib.papers import PAPERS
 from maintlib.papers._scorecard import as_markdown
@@ -73,12 +72,6 @@ def write_scorecard(app: Sphinx, page: str, source: list[str]) -> None:
         )
 
 
-def use_stored_outputs(app: Sphinx, config: Config) -> None:
-    """Leave unexecuted the chapters that ./run names."""
-    chapters = os.environ.get("MAINTLIB_STORED", "").split()
-    config.nb_execution_excludepatterns = [f"notebooks/{chapter}.ipynb" for chapter in chapters]
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the adjustments."""
     NbElementRenderer.render_mime_type = render
@@ -88,6 +81,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", write_vega)
     app.connect("source-read", write_scorecard)
     app.connect("source-read", list_handouts)
+    app.connect("source-read", mark_if_outdated)
     app.connect("html-page-context", add_links)
     app.connect("html-page-context", add_footer)
     app.connect("html-page-context", point_buttons, priority=600)  # after the theme has made them

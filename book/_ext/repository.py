@@ -22,6 +22,15 @@ class Origin:
     branch: str = ""
     commit: str = ""
     book: str = ""  # the published book's address, with no slash at its end
+    has_changes: bool = False  # whether any file differs from the commit
+
+    def built_from(self) -> str:
+        """Say which state of the files this is, or nothing if that is not known."""
+        if not self.commit:
+            return ""
+        if self.has_changes:
+            return f"Built from uncommitted changes to commit {self.commit[:7]}."
+        return f"Built from commit {self.commit[:7]}."
 
     def colab(self, path: str) -> str:
         """Return the address at which Colab opens a published copy. It reads only from GitHub."""
@@ -32,14 +41,21 @@ class Origin:
 
 def find(folder: Path, repository: str = "", branch: str = "", book: str = "") -> Origin:
     """Complete what _config.yml gives, from the GitHub workflow or from git."""
-    if not repository:
-        repository, branch = _from_workflow() or _from_remote(folder) or ("", "")
-    repository = re.sub(r"(?<=://)[^/]*@", "", repository).rstrip("/")  # as for _REMOTE
+    found, found_branch = _from_workflow() or _from_remote(folder) or ("", "")
+    repository = _plain_address(repository or found)
+    if repository and not branch:  # "HEAD" stands for a repository's default branch
+        branch = found_branch if repository.lower() == _plain_address(found).lower() else "HEAD"
     if name := _on_github(repository):
-        repository = f"https://github.com/{name}"
         book = book or _github_pages(*name.split("/"))
     commit = _git(folder, "rev-parse", "--verify", "HEAD") or os.environ.get("GITHUB_SHA", "")
-    return Origin(repository, branch, commit, book.rstrip("/"))
+    has_changes = bool(_git(folder, "status", "--porcelain", "--untracked-files=normal"))
+    return Origin(repository, branch, commit, book.rstrip("/"), has_changes)
+
+
+def _plain_address(repository: str) -> str:
+    repository = re.sub(r"(?<=://)[^/]*@", "", repository).rstrip("/")  # as for _REMOTE
+    name = _on_github(repository)
+    return f"https://github.com/{name}" if name else repository
 
 
 def _from_workflow() -> tuple[str, str] | None:
@@ -105,9 +121,8 @@ def add_buttons(app: Any, config: Any) -> None:
 
 def add_footer(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """End each page with the commit to cite, and a link to how to cite it or object to it."""
-    commit = app.config.origin.commit[:7]
     address = context["pathto"]("book/citing")
     context["theme_extra_footer"] = (
-        f"<p>{f'Built from commit {commit}. ' if commit else ''}"
+        f"<p>{app.config.origin.built_from()} "
         f'<a href="{address}">How to cite this book and its papers, or report an error</a>.</p>'
     )

@@ -23,7 +23,7 @@ if found is None or found.origin is None:  # not found, or only a folder of that
 _FROM_REPOSITORY = """\
     address = {address}
     print("Installing maintlib. This can take a minute or two.")
-    command = [sys.executable, "-m", "pip", "install", address]
+    command = [sys.executable, "-m", "pip", "install", "--prefer-binary", address]
     pip = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if pip.returncode != 0:
         raise RuntimeError("pip could not install maintlib. It said:\\n" + pip.stderr)
@@ -32,13 +32,14 @@ _FROM_REPOSITORY = """\
 _FROM_A_CLONE = """\
 # This notebook needs the book's library, maintlib. Run this cell to see if you have it.
 # To install it, get a clone of the book's repository, and run this in a new cell:
-#     %pip install /path/to/the/clone
+#     %pip install --prefer-binary /path/to/the/clone
 # Always give the path. A package called maintlib on PyPI would not be ours.
 import importlib.util
 
 found = importlib.util.find_spec("maintlib")
 if found is None or found.origin is None:  # not found, or only a folder of that name
-    raise RuntimeError("maintlib is missing. Run: %pip install /path/to/the/clone")"""
+    remedy = "%pip install --prefer-binary /path/to/the/clone"
+    raise RuntimeError(f"maintlib is missing. Run: {remedy}")"""
 # Code comes first in the pattern, so that nothing inside it is taken for a link.
 _CODE_OR_LINK = re.compile(r"(`+).*?\1|\[(?P<text>[^\[\]]*)\]\((?P<target>[^()\s]+)\)", re.DOTALL)
 

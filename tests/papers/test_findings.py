@@ -1,12 +1,15 @@
-"""What the chapters and the papers' verdicts say in words."""
+"""What the chapters say in words about the papers' cases, and the verdicts on their claims.
+
+A number in a page's Markdown is read from that page, and compared with one that is computed here.
+"""
 
 import math
 from dataclasses import astuple
-from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
 import pytest
+from prose import Prose
 from scipy import stats
 
 from maintlib import papers, plots
@@ -15,6 +18,7 @@ from maintlib.markov import MarkovChain
 from maintlib.papers.contests import workforce as contest
 from maintlib.redundancy import System, solve
 from maintlib.replacement import AgeReplacement, first_failure
+from maintlib.scoring import fit_scores
 from maintlib.workforce import Plan, evaluate
 
 
@@ -22,87 +26,211 @@ def with_verdict(paper, verdict):
     return [claim.what for claim in paper.claims if claim.verdict == verdict]
 
 
-def test_markov():
-    paper, inputs = papers.markov.PAPER, papers.markov.INPUTS
-    assert with_verdict(paper, "differs") == ["transitions in the stated dates", "R(6)"]
-    assert with_verdict(paper, "rounding")[-3:] == ["R(4)", "R(7)", "R(11)"]
-    chain = MarkovChain.from_counts(inputs["counts"], inputs["states"])
-    hazard = chain.hazard(range(1, 100), inputs["up"])
-    assert hazard.idxmax() == 1
-    assert set(hazard.loc[3:].round(4)) == {0.1798}
-    severe = chain.transition_intervals().xs("severe", level="to")
-    assert severe.loc["good", "low"] < severe.loc["slight", "estimate"]
-    assert (chain.power(22).max() - chain.power(22).min()).max() < 5e-16
-    agreeing = [n for n in range(1, 23) if not np.ptp(chain.power(n).round(6), axis=0).any()]
-    assert agreeing == list(range(10, 23))
-    assert round(hazard[1], 4) == 0.1949
-    assert chain.matrix["severe"].round(3).tolist()[:2] == [0.195, 0.156]
-    failed = chain.unreliability([4, 22], inputs["up"])
-    assert (round(failed[4], 2), round(failed[22], 3)) == (0.56, 0.987)
-    assert round(100 * chain.stationary()["severe"], 3) == 14.945
-    assert (chain.counts.sum(axis=1) - chain.counts.sum()).tolist() == [0, 2, -2]
-    assert (papers.markov.LOG_DAYS, chain.counts.sum().sum()) == (455, 453)
+def claim(paper, what):
+    (found,) = (each for each in paper.claims if each.what == what)
+    return found
 
 
 def written(figure):
     return [text.get_text() for text in figure.axes[0].texts]
 
 
-def test_the_tiny_cases_that_are_worked_by_hand():
-    texts = written(plots.sketch("markov"))
-    record = [text for text in texts if text in ("good", "slight", "severe")]
-    chain = MarkovChain.from_sequence(record, states=["good", "slight", "severe"])
-    drawn = [int(text) for text in texts if text.isdigit()]
-    assert drawn == chain.counts.to_numpy().ravel().tolist() == [2, 2, 1, 2, 1, 1, 0, 1, 0]
-    assert chain.reliability([1, 2], ["good", "slight"]).tolist() == pytest.approx([0.8, 0.62])
+# Markov reliability
 
-    payments = [3 * math.exp(-0.2), 5 * math.exp(-0.35), 3 * math.exp(-0.55)]
-    assert np.round(payments, 2).tolist() == [2.46, 3.52, 1.73]
-    assert written(plots.sketch("replacement"))[:3] == ["2.46", "5.98", "7.71"]
-    assert written(plots.sketch("scoring"))[-1].split() == ["total", "16"]
+PROOFER = MarkovChain.from_counts(papers.markov.INPUTS["counts"], papers.markov.INPUTS["states"])
+UP, DAYS = papers.markov.INPUTS["up"], papers.markov.INPUTS["days"]
+
+
+def test_the_markov_case_that_is_worked_by_hand():
+    page, texts = Prose("markov"), written(plots.sketch("markov"))
+    record = [text for text in texts if text in PROOFER.states]
+    chain = MarkovChain.from_sequence(record, states=PROOFER.states)
+    assert [int(text) for text in texts if text.isdigit()] == list(chain.counts.to_numpy().ravel())
+    good, slight, _ = chain.counts.to_numpy()
+    pairs = good.sum()
+    one_day, two_days = chain.reliability([1, 2], UP)
+    page.holds("# pairs begin with a good day", pairs)
+    page.holds("# of them go on to a good day, # to a slight day, and # to", *good)
+    page.holds("as #/#, #/# and #/#", good[0], pairs, good[1], pairs, good[2], pairs)
+    page.holds("#/# + #/# = #", good[0], pairs, good[1], pairs, one_day)
+    page.holds("row gives #/#", slight[:2].sum(), slight.sum())
+    page.holds(r"\times # + \tfrac25 \times \tfrac34 = #", one_day, two_days)
+
+
+def test_markov():
+    page, paper = Prose("markov"), papers.markov.PAPER
+    rounding, differs = with_verdict(paper, "rounding"), with_verdict(paper, "differs")
+    assert differs == ["transitions in the stated dates", "R(6)"]
+    rounded = sum(what.startswith("R(") for what in rounding)
+    page.holds("# values differ. # of them", rounded + 1, rounded)
+    assert "R({})".format(*page.numbers("not explain R(#)")) in differs
+    shown = claim(paper, "R(22)")
+    page.holds("R(#) is only #%", DAYS, 100 * shown.computed)
+    page.holds("service at least every # days", DAYS)
+    printed = papers.markov.PRINTED["long run"]["%"]["severe"]
+    page.holds("writes #% as #%", 100 * PROOFER.stationary()["severe"], printed)
+
+    for state in UP:
+        row = PROOFER.counts.loc[state]
+        share = row["severe"], row.sum(), 100 * row["severe"] / row.sum()
+        page.holds(f"# of the # {state} days, which is {'only ' * (state == 'slight')}#%", *share)
+    severe = PROOFER.transition_intervals().xs("severe", level="to")
+    assert severe.loc["good", "low"] < severe.loc["slight", "estimate"]  # so it may be chance
+
+
+def test_markov_beyond():
+    page = Prose("markov_beyond")
+    agreeing = [n for n in range(1, 99) if not np.ptp(PROOFER.power(n).round(6), axis=0).any()]
+    page.holds("agree to six decimals from n = #", agreeing[0])
+    (far,) = page.numbers("At about #, a computer")
+    gaps = [np.ptp(PROOFER.power(n), axis=0).max() for n in (far - 2, far)]
+    assert gaps[0] > 5e-16 > gaps[1]
+
+    _, early, late, _ = page.numbers("#% by day #, and by day # it is #%")
+    failed = 100 * PROOFER.unreliability([early, late], UP)
+    page.holds("#% by day #, and by day # it is #%", failed[early], early, late, failed[late])
+    hazard = PROOFER.hazard(range(1, 100), UP)
+    assert hazard.idxmax() == 1
+    for later in (hazard.loc[3:].min(), hazard.loc[3:].max()):
+        page.holds("is # on the first day, and # from the third day", hazard[1], later)
+
+    balance = PROOFER.counts.sum(axis=1) - PROOFER.counts.sum()
+    page.holds("differences are # and #", balance["slight"], balance["severe"])
+    page.holds("explains the # and the #", balance["slight"], balance["severe"])
+    days, counted = papers.markov.LOG_DAYS, PROOFER.counts.sum(axis=None)
+    page.holds("cover # days. That makes # pairs", days, days - 1)
+    page.holds("Table 1 has #", counted)
+
+
+# Age replacement
+
+AGES, POLICY = papers.replacement.AGES, papers.replacement.policy()
+
+
+def best_by_series(**settings):
+    return AGES[POLICY.series_cost(AGES, **settings).argmin()]
+
+
+def test_the_replacement_case_that_is_worked_by_hand():
+    page = Prose("replacement")
+    age, planned, failure = page.numbers(
+        "at age #, for a cost of #. If it fails first, we replace it then, for #"
+    )
+    times, (rate,) = page.numbers("at the times #, # and #"), page.numbers("With r = #")
+    assert times[0] == times[2] - times[1] == age > times[1] - times[0]
+    costs, exponents = np.array([planned, failure, planned]), rate * np.array(times)
+    payments = costs * np.exp(-exponents)
+    page.holds("#e^{-#} + #e^{-#} + #e^{-#}", *np.column_stack([costs, exponents]).ravel())
+    page.holds("= # + # + # = #", *payments, payments.sum())
+    assert written(plots.sketch("replacement"))[:3] == [f"{x:.2f}" for x in payments.cumsum()]
+
+
+@pytest.mark.parametrize("name", ["replacement", "replacement_beyond"])
+def test_the_range_of_a_that_gives_the_papers_age(name):
+    page, printed = Prose(name), papers.replacement.PRINTED_AGE
+    low, high = page.numbers("A from # to #")
+    assert {best_by_series(A=A) for A in np.linspace(low, high, 69)} == {printed}
+    assert printed not in (best_by_series(A=low - 0.1), best_by_series(A=high + 0.1))
 
 
 def test_replacement():
-    paper, ages = papers.replacement, papers.replacement.AGES
+    page, paper = Prose("replacement"), papers.replacement
     assert with_verdict(paper.PAPER, "differs") == ["age with the least expected cost"]
-    policy = paper.policy()
+    assert paper.ages_to_try(POLICY.lifetime.mean(), None, None).tolist() == AGES.tolist()
+    page.holds("ages from # to #", AGES[0], AGES[-1])
+    page.holds("gives # ages", len(AGES))
+    page.holds("Our default, #,", paper.ASSUMED_A)
+    for phrase in ("best age of #", "Getting its #", "low point at #"):
+        page.holds(phrase, best_by_series())
 
-    def best(**settings):
-        return ages[policy.series_cost(ages, **settings).argmin()]
 
-    assert {best(A=A) for A in np.linspace(6.2, 9.6, 69)} == {2.1}
-    assert best(A=5) == 2.6 and 2.1 not in (best(A=6.1), best(A=9.7))
-    assert [best(M=M) for M in (101, 200, 500)] == [2.8, 2.6, 2.6]
-    assert best(A=9.2, euler=True) == 2.6
-    assert round(policy.series_cost(2.1, A=9.2), 1) == -11.7
-    assert [best(A=9.2, M=500, n=n) for n in (50, 100)] == [9.8, 2.6]
-    assert paper.ages_to_try(policy.lifetime.mean(), None, None).tolist() == ages.tolist()
+def test_replacement_beyond():
+    page, found, true = Prose("replacement_beyond"), best_by_series(), POLICY.optimize().age
+    page.holds("a best age of # for its example, but the true best age was #", found, true)
+    page.holds("gives the age #", found)
+    page.holds("the same # ages", len(AGES))
+    assert best_by_series(M=101) != found  # one more term changes the answer
+    assert {best_by_series(M=200), best_by_series(A=9.2, euler=True)} == {round(true, 1)}
+    A, age, _ = page.numbers('A = #, the "cost" at age # is #')
+    page.holds('"cost" at age # is #', found, POLICY.series_cost(age, A=A))
+
+    M, A, _ = page.numbers("M = # and A = # put the best age at #")
+    n, far = papers.replacement.INPUTS["n"], best_by_series(A=A, M=M)
+    for phrase in ("put the best age at #", "the other to #", "that age is #"):
+        page.holds(phrase, far)
+    for phrase in ("One leads to the age #", "example with L = #,", "less with the age #"):
+        page.holds(phrase, found)
+    page.holds("For L = # that is term #, so a sum to #", far, 2 * POLICY.horizon * n / far, M)
+    assert far == AGES[-3] and best_by_series(A=A, M=M, n=2 * n) == round(true, 1)
 
     def together_wins(stop):
-        each = AgeReplacement(policy.lifetime, stop + 3, stop + 5)
-        together = AgeReplacement(first_failure([policy.lifetime] * 4), stop + 12, stop + 14)
+        each = AgeReplacement(POLICY.lifetime, stop + 3, stop + 5)
+        together = AgeReplacement(first_failure([POLICY.lifetime] * 4), stop + 12, stop + 14)
         return together.optimize().cost < 4 * each.optimize().cost
 
     assert [together_wins(stop) for stop in (0, 0.3, 6)] == [False, True, True]
 
 
+# Job scores
+
+
+def test_the_scoring_case_that_is_worked_by_hand():
+    page = Prose("scoring")
+    *scores, _ = page.numbers("job scores # + # + # = # points")
+    hours, price = page.numbers("takes # hours, and a point costs #")
+    total, (target,) = sum(scores), page.numbers("worth at most # points")
+    page.holds("= # points", total)
+    page.holds(r"# \times # \times # = #", total, hours, price, total * hours * price)
+    page.holds("misses the target by # point", total - target)
+    assert written(plots.sketch("scoring"))[-1].split() == ["total", str(total)]
+
+
 def test_scoring():
-    paper = papers.scoring.PAPER
+    page, paper, inputs = Prose("scoring"), papers.scoring.PAPER, papers.scoring.INPUTS
     assert with_verdict(paper, "differs") == [
         "Table 2 is an optimum of equations 1 to 8",
         "shortfall, % of all targets",
     ]
-    assert paper.tally["matches"] == len(paper.claims) - 30 - 2
-    steps_first = ["targets", "steps", "ceiling", "floors"]
-    rival = papers.scoring.fit(papers.scoring.INPUTS["floors"], priorities=steps_first)
-    assert papers.scoring.fit([8, 7, 6, 5, 4, 3], ordered=True).deviations.tolist() == [0, 0, 0, 6]
-    assert rival.deviations.tolist() == [0, 0, 0, 6]  # Table 2 has 0, 0, 0, 9
-    inputs = papers.scoring.INPUTS
-    least = [
-        f + inputs["step"] * (j - 1)
-        for f, j in zip(inputs["floors"], inputs["jobs"][2], strict=True)
-    ]
-    assert sum(least) == sum(inputs["floors"]) + 48 == 81 and sum(least) - inputs["targets"][2] == 6
+    inferred = paper.tally["matches with an inferred input"]
+    page.holds("all # scores match", inferred)
+    assert paper.tally["matches"] == len(paper.claims) - inferred - 2
+
+    floors, job, step = inputs["floors"], inputs["jobs"][2], inputs["step"]
+    climbs = [level - 1 for level in job]
+    least = sum(floors) + step * sum(climbs)
+    for levels, target in zip(inputs["jobs"], inputs["targets"], strict=True):
+        terms = " + ".join(f"J_{{{i},{j}}}" for i, j in enumerate(levels, start=1))
+        page.holds(rf"{terms} &\le #", target)
+    page.holds("floors are #, #, #, #, # and #", *floors)
+    page.holds("levels are #, #, #, #, # and #", *job)
+    page.holds("floors add up to #", sum(floors))
+    page.holds("climbs # + # + # + # + # + # = # steps", *climbs, sum(climbs))
+    page.holds("at least # + # = #", sum(floors), step * sum(climbs), least)
+    page.holds("its target is #", inputs["targets"][2])
+    page.holds("by at least # points", least - inputs["targets"][2])
+    with pytest.warns(UserWarning, match="job quality scores less at level 2 than at level 1"):
+        *met, missed = papers.scoring.fit(floors).deviations
+    assert met == [0, 0, 0]
+    page.holds("misses them by the # points", missed)
+
+    table_2 = papers.scoring.PRINTED["Table 2"].to_numpy()
+    page.holds("skill a score of #, although the floor for skill is #", table_2[1, 0], floors[1])
+    page.holds("first column, #, #, #, #, #, #,", *table_2[:, 0])
+    page.holds("steps of exactly #", *set(np.diff(table_2).ravel()))
+    achieved = [table_2[range(6), np.subtract(job, 1)].sum() for job in inputs["jobs"]]
+    page.holds("shortfalls add up to #", sum(inputs["targets"]) - sum(achieved))
+
+
+def test_scoring_beyond():
+    page, floors = Prose("scoring_beyond"), papers.scoring.INPUTS["floors"]
+    page.holds("misses the floors by # points", papers.scoring.deviations_of_table_2()["floors"])
+    steps_first = papers.scoring.fit(floors, priorities=["targets", "steps", "ceiling", "floors"])
+    *met, missed = steps_first.deviations
+    assert met == [0, 0, 0] and papers.scoring.fit(floors, ordered=True).deviations.sum() == missed
+    page.holds("misses the floors by only # points", missed)
+    page.holds("starts at # or less", floors[1])
+    rises = 4 * papers.scoring.INPUTS["step"]
+    page.holds("add at most #, so it ends at #", rises, floors[1] + rises)
 
 
 def test_the_scoring_papers_equations_have_no_solution_as_printed():
@@ -122,9 +250,49 @@ def test_the_scoring_papers_equations_have_no_solution_as_printed():
     assert cp.Problem(cp.Minimize(0), equations[:3]).solve(solver=cp.HIGHS) == 0
 
 
-def test_25_jobs_fix_every_total_of_the_scoring_paper():
-    jobs = np.random.default_rng(0).integers(0, 5, (200, 6))
-    assert np.linalg.matrix_rank(np.eye(5)[jobs].reshape(200, 30)) == 25
+def test_well_chosen_jobs_fix_every_total_of_the_scoring_paper():
+    """The easiest job, and each job that is harder in one factor, fix the totals but no score."""
+    page, table = Prose("scoring_beyond"), papers.scoring.PRINTED["Table 2"].to_numpy()
+    factors, levels = table.shape
+    harder = [1 + rise * row for row in np.eye(factors, dtype=int) for rise in range(1, levels)]
+    chosen, hardest = [np.ones(factors, int), *harder], [[levels] * factors]
+    page.holds("has # scores, and it takes # well-chosen", table.size, len(chosen))
+    page.holds("leaves # - # = #", table.size, factors - 1, len(chosen))
+
+    def range_for_the_hardest(jobs):
+        targets = [table[range(factors), job - 1].sum() for job in jobs]
+        fit = fit_scores(jobs, targets, 0, 100, 0, levels, two_sided=True)
+        return fit.job_ranges(hardest).iloc[0].tolist()
+
+    assert range_for_the_hardest(chosen) == pytest.approx([table[:, -1].sum()] * 2)
+    assert np.ptp(range_for_the_hardest(chosen[:-1])) > 1
+
+
+# Redundancy allocation
+
+
+def test_the_design_that_is_worked_by_hand():
+    page, small = Prose("redundancy"), core.tree(papers.redundancy.TABLE_1)
+    design = papers.redundancy.TABLE_2_DESIGN
+    for name, x in design.items():
+        unit, R, C = small[name], core.reliability(small, {name: x}), core.cost(small, {name: x})
+        terms, values = ("1 - #^# = #", (1 - unit.r, x, R)) if x > 1 else ("#", (R,))
+        row = rf"| {name} × # | {terms} | # \times # + #^# = # |"
+        page.holds(row, x, *values, unit.c, x, unit.lam, x, C)
+    whole = core.reliability(small, design), core.cost(small, design)
+    page.holds("the product, # | the sum, #", *whole)
+    page.holds("The two cost # each", small["11"].c)
+    r = small["11"].r
+    page.holds("works with probability #, so it fails with probability #", r, 1 - r)
+    assert {"module 11\n× 2", "part 121\n× 2", "part 122\n× 1"} < set(
+        written(plots.sketch("redundancy"))
+    )
+
+
+def test_the_penalty_that_is_worked_by_hand():
+    page = Prose("redundancy_methods")
+    budget, gain, spent = page.numbers("of # and a difference of #. A design that costs #")
+    page.holds("its score is # below", -core.penalised(0, spent, budget, R_all=gain, R_feas=0))
 
 
 def test_redundancy():
@@ -153,27 +321,6 @@ def test_redundancy():
         assert (design.cost, design.reliability) == (printed_cost, pytest.approx(best.reliability))
 
 
-def test_workforce():
-    paper = papers.workforce.PAPER
-    monthly = [claim for claim in paper.claims if claim.where == "Text on Table 5"]
-    assert max(abs(claim.computed - float(claim.printed)) for claim in monthly) < 1
-    assert sum(claim.reason.startswith("Rounded up") for claim in monthly) == 7
-    with_slip = next(claim for claim in monthly if claim.printed == "220")
-    assert (with_slip.verdict, round(with_slip.computed - (1712.68 - 1172.68) / 24)) == (
-        "matches",
-        197,
-    )
-    others = [c for c in paper.claims if c.verdict == "differs"]
-    assert [claim.shown for claim in others] == ["2385.932", "4774.518", "37", "6", "no", "28.5"]
-    assert paper.tally["not recomputable"] == 5
-    plant = papers.workforce.reconstructed_problem()
-    assert 4 * math.prod(plant.shape) == 128
-    even = evaluate(plant.replace(skill=0.5), papers.workforce.printed_plan())
-    assert round(even.goals.at["survival_hours", "value"] / 10 - 1, 3) == 0.107
-    halved = plant.replace(runs_per_period=365 / 2)
-    assert "system reliability" in evaluate(halved, papers.workforce.printed_plan()).violated
-
-
 def test_the_marked_costs_of_table_4_are_ties_but_for_one():
     system = System(papers.redundancy.INPUTS["units"])
     printed = papers.redundancy.printed_table_4()
@@ -183,26 +330,24 @@ def test_the_marked_costs_of_table_4_are_ties_but_for_one():
         for budget, (cost, reliability) in printed[kind].iterrows()
         if round(solve(system, cost, kind == "parts only").reliability, 4) != reliability
     ]
-    assert unreachable == [(260, "multi-level")]
+    ((budget, kind),) = unreachable
+    page = Prose("redundancy")
+    page.holds(f"the {kind} design at #", budget)
     equal = printed["parts only", "reliability"] == printed["multi-level", "reliability"]
-    assert printed.index[equal].tolist() == [190]
+    page.holds("every budget except #", *printed.index[equal])
 
 
-def test_the_design_that_is_worked_by_hand():
-    small, design = core.tree(papers.redundancy.TABLE_1), papers.redundancy.TABLE_2_DESIGN
-    groups = [*({unit: x} for unit, x in design.items()), design]
-    assert [core.cost(small, group) for group in groups] == [56, 28, 11, 95]
-    assert [round(core.reliability(small, g), 4) for g in groups] == [0.9253, 0.99, 0.85, 0.7787]
-    assert {"module 11\n× 2", "part 121\n× 2", "part 122\n× 1"} < set(
-        written(plots.sketch("redundancy"))
-    )
-
-
-def test_no_r_all_gives_the_penalties_of_table_2_with_the_stated_budget():
-    penalties = papers.redundancy.printed_penalties()
-    for budget, is_steady in [(100, True), (95, False)]:
+def test_the_inputs_that_we_infer_for_table_2():
+    page, penalties = Prose("redundancy"), papers.redundancy.printed_penalties()
+    inferred, stated = page.numbers("budget must be #, although the paper says #")
+    page.holds("cost above #, and not to the cost above #", inferred, stated)
+    for budget, is_steady in [(inferred, True), (stated, False)]:
         for_each_unit_over = penalties / (penalties.index - budget)
         assert (np.ptp(for_each_unit_over) < 1e-6) == is_steady
+    small = core.tree(papers.redundancy.TABLE_1)
+    R_feas = core.reliability(small, papers.redundancy.TABLE_2_DESIGN)
+    gain = (penalties / (penalties.index - inferred)).mean() * 0.01 * inferred  # by equation 1
+    assert page.numbers("`R_all` must be #") == [pytest.approx(R_feas + gain, abs=1e-6)]
 
 
 def test_the_tied_costs_include_the_cheapest_best_design():
@@ -212,25 +357,93 @@ def test_the_tied_costs_include_the_cheapest_best_design():
         assert list(map(min, papers.redundancy.best_costs(kind))) == cheapest
 
 
-def test_the_readme_quotes_the_record_of_the_stronger_ga():
-    three, four = (papers.redundancy.RECORD.loc["stronger GA", levels] for levels in (3, 4))
-    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
-    assert f"ties {three['ties']:.0f} and loses {three['loses']:.0f} of 40" in readme
-    assert f"loses {four['loses']:.0f} of 40" in readme
-    assert f"{-three['mean lead, %']:.2f}% and {-four['mean lead, %']:.2f}% lower" in readme
+def test_what_the_chapter_says_of_table_5():
+    page, times_best = Prose("redundancy"), papers.redundancy.printed_table_5()["O"]
+    problems, best = 5 * len(times_best), times_best.groupby("method").sum()
+    wins, losses = problems - best["GA"], problems - best["tabu"]
+    page.holds("wins # problems, ties # and loses #", wins, problems - wins - losses, losses)
+    page.holds("holds only # problems", problems)
+    ours = papers.redundancy.reconstructed_problems()
+    largest = [solve(*ours[key]).reliability for key in ours if key[:2] == (4, 30)]
+    page.holds("reach only about # to #", min(largest), max(largest))
+
+
+# Workforce allocation
+
+PLAN = papers.workforce.printed_plan()
+
+
+def test_the_workforce_case_that_is_worked_by_hand():
+    page = Prose("workforce")
+    preventive, breakdown, _ = page.numbers("hours are # + # = #")
+    ideal, worthless = page.numbers("calls # hours ideal, and # worthless")
+    page.holds("hours are # + # = #", preventive, breakdown, preventive + breakdown)
+    page.holds("to the degree #", (worthless - preventive - breakdown) / (worthless - ideal))
+
+    page = Prose("workforce_methods")
+    needed, workers = page.numbers("needs # hours of work. Its # workers")
+    (hours,) = page.numbers("For example, w = #")
+    supplied = workers * hours
+    example = "supplies # of the # hours, which is a violation of #"
+    page.holds(example, supplied, needed, 1 - supplied / needed)
+
+
+def test_workforce():
+    page, paper = Prose("workforce"), papers.workforce.PAPER
+    others = [c for c in paper.claims if c.verdict == "differs"]
+    assert [each.shown for each in others] == ["2385.932", "4774.518", "37", "6", "no", "28.5"]
+    assert paper.tally["not recomputable"] == 5
+    hours = claim(paper, "maintenance hours")
+    page.holds("give #, but it prints #", hours.computed, float(hours.printed))
+    plant = papers.workforce.reconstructed_problem()
+    page.holds("that makes # numbers", np.size(astuple(PLAN)))
+    Prose("workforce_methods").holds("simply has # numbers", np.size(astuple(PLAN)))
+    too_few = PLAN.breakdown_workers < plant["breakdown_ratio"] * PLAN.preventive_workers
+    page.holds("too few breakdown workers in # places", too_few.sum())
+
+    (skill,) = page.numbers("a mean skill of #")
+    survival = evaluate(plant.replace(skill=skill), PLAN).goals.at["survival_hours", "value"]
+    page.holds("gives #^{1/#} - 1 = #", 1 + skill, plant.shape[3], survival / 10 - 1)
+    (runs,) = Prose("workforce_beyond").numbers("N = # production runs")
+    assert runs == plant["runs_per_period"]
+    assert "system reliability" in evaluate(plant.replace(runs_per_period=runs / 2), PLAN).violated
+    wide = list(contest.both_ranges(plant.replace(hours=papers.workforce.TABLE_5_HOURS)).values())
+    page.holds("by default is # to #", *wide[1]["hours"])
 
 
 def test_table_5_fills_its_range_of_hours_evenly_but_for_one_cell():
-    *usual, odd = np.sort(np.ravel(astuple(papers.workforce.printed_plan())[2:]))
+    *usual, odd = np.sort(np.ravel(astuple(PLAN)[2:]))
     low, high = papers.workforce.TABLE_5_HOURS
-    assert (len(usual), odd, round(usual[0]), round(usual[-1])) == (63, 1712.68, low, high)
+    assert (round(usual[0]), round(usual[-1])) == (low, high)
     assert stats.kstest(usual, stats.uniform(low, high - low).cdf).pvalue > 0.1
+    Prose("workforce").holds("One printed cell, #,", odd)
+    Prose("workforce").holds("other # are spread evenly from # to #", len(usual), low, high)
+    later = "Table 5 is #, while the other # run from # to #"
+    Prose("workforce_beyond").holds(later, odd, len(usual), low, high)
 
 
-def test_with_wider_limits_a_cooler_sa_draws_with_de_in_the_papers_range():
-    problem = papers.workforce.reconstructed_problem().replace(hours=papers.workforce.TABLE_5_HOURS)
-    runs = contest.race(contest.searches(temperature=0.01), problem, range(30))
-    assert 40 < contest.share_won(runs, "SA", "DE") < 60
+def test_workforce_beyond():
+    page, paper = Prose("workforce_beyond"), papers.workforce.PAPER
+    total = float(claim(paper, "maintenance hours").printed)
+    page.holds("prints # hours", total)
+    page.holds("periods to get #", total / 4)
+    survival = float(papers.workforce.PRINTED_GOALS["survival_hours"])
+    (before,) = page.numbers("the time was # hours before")
+    page.holds("a gain of #%", 100 * (survival / before - 1))
+    page.holds("Table 2's # hours", survival)
+    on_machine_1 = (PLAN.preventive_workers + PLAN.breakdown_workers)[:, :, 0].sum()
+    page.holds('its # "workers" on machine I are about #', on_machine_1, on_machine_1 / 4)
+
+    monthly = [each for each in paper.claims if each.where == "Text on Table 5"]
+    assert max(abs(each.computed - float(each.printed)) for each in monthly) < 1
+    assert sum(each.reason.startswith("Rounded up") for each in monthly) == 7
+    (mean,), (mended,) = page.numbers("mean of # hours a month"), page.numbers("looks like # with")
+    (with_slip,) = (each for each in monthly if each.printed == str(mean))
+    odd = np.max(astuple(PLAN)[2:])
+    assert sorted(str(mended)) == sorted(str(odd)) and mended < papers.workforce.TABLE_5_HOURS[1]
+    assert (
+        with_slip.verdict == "matches" and abs(with_slip.computed - (odd - mended) / 24 - mean) > 1
+    )
 
 
 def test_our_rule_for_the_limits_spans_the_longest_and_the_shortest_hours():
@@ -241,9 +454,3 @@ def test_our_rule_for_the_limits_spans_the_longest_and_the_shortest_hours():
     for hours, expected in [(1000, 0), (950, 0.5), (900, 1)]:
         goals = evaluate(problem, Plan(x, y, hours, hours)).goals["membership"]
         assert goals[["efficiency", "maintenance_hours"]].tolist() == pytest.approx([expected] * 2)
-
-
-def test_the_largest_four_level_problems_reach_only_a_low_reliability():
-    problems = papers.redundancy.reconstructed_problems()
-    best = [solve(*problems[key]).reliability for key in problems if key[:2] == (4, 30)]
-    assert (round(min(best), 1), round(max(best), 1)) == (0.3, 0.4)

@@ -3,25 +3,21 @@
 import ast
 import dataclasses
 import numbers
-import warnings
 from collections import Counter
 from fractions import Fraction
-from pathlib import Path
 from types import SimpleNamespace
 
-import IPython.display
-import joblib
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from pages import code_cells, is_open
+from pages import code_cells, is_open, tags
+from paper_case import with_papers_inputs
+from without_kernel import session
 
 from maintlib import notebook, papers
 from maintlib.papers._claims import anchor
 from maintlib.workforce import Problem
 
-ROOT = Path(__file__).parents[1]
 CHAPTERS = [paper.key for paper in papers.PAPERS]
 #: Settings that make the two contests take a moment, and leave the paper's own tables as they are.
 QUICK = {
@@ -34,31 +30,23 @@ COUNTS = np.array(papers.markov.INPUTS["counts"])
 
 
 class Page:
-    """Runs a notebook's cells in this process, and keeps the variables as each cell found them."""
+    """Runs a page with the paper's inputs, and keeps the variables as each cell found them."""
 
-    def __init__(self, key, patch, as_published=False):
-        self.path = ROOT / f"notebooks/{key}.ipynb"
-        self.cells = code_cells(self.path)
-        for number, cell in enumerate(self.cells):
-            if "parameters" in cell.metadata.get("tags", []) and not as_published:
-                cell.source += "\n" + QUICK.get(key, "")
-            if as_published and key in CONTEST and CONTEST[key] in cell.source:
-                self.cells = self.cells[:number]
-                break
-        self.variables, self.before, self.shown, self.compared = {}, [], [], []
+    def __init__(self, key, session, patch, as_published=False):
+        self.notebook = with_papers_inputs(key, "" if as_published else QUICK.get(key, ""))
+        self.cells = [cell for cell in code_cells(self.notebook) if "audit" not in tags(cell)]
+        if as_published and key in CONTEST:
+            first = next(i for i, cell in enumerate(self.cells) if CONTEST[key] in cell.source)
+            self.cells = self.cells[:first]
+        self.session, self.before, self.shown, self.compared = session, [], [], []
         self._table = notebook.table
-        patch.setattr(IPython.display, "display", self._display)
-        patch.setattr(notebook, "display", self._display)
         patch.setattr(notebook, "table", self._recording_table)
-        patch.setattr(notebook, "setup", lambda: None)  # it would change the other tests' settings
         for cell in self.cells:
-            self.before.append(dict(self.variables))
+            self.before.append(dict(session.variables))
             self.compared.append([])
-            self.shown.append(self._run(ast.parse(cell.source)))
+            self.shown.append(session.run(cell.source))
+        self.before.append(dict(session.variables))
         self.compared.append([])  # for whatever later runs compare
-
-    def _display(self, value, **_):
-        self._outputs.append(value.to_string() if isinstance(value, pd.DataFrame) else repr(value))
 
     def _recording_table(self, data, *args, printed=None, mark=True, **options):
         text = self._table(data, *args, printed=printed, mark=mark, **options)
@@ -72,39 +60,26 @@ class Page:
                 self.compared[-1] += [pair for pair in pairs if "–" not in pair]
         return text
 
-    def _run(self, tree, after_each=lambda statement: None):
-        self._outputs = []
-        with warnings.catch_warnings(action="ignore"):
-            for statement in tree.body:
-                if statement is tree.body[-1] and isinstance(statement, ast.Expr):
-                    code = compile(ast.Expression(statement.value), "cell", "eval")
-                    self._display(eval(code, self.variables))
-                else:
-                    exec(compile(ast.Module([statement], []), "cell", "exec"), self.variables)
-                after_each(statement)
-        return self._outputs
-
     def rerun(self, first, end, name=None, wrongly=None):
         """Run some cells again, changing a variable as soon as the first of them has set it."""
-        self.variables.clear()
-        self.variables.update(self.before[first])
-        trees = [ast.parse(cell.source) for cell in self.cells[first:end]]
-        setting = [statement for statement in trees[0].body if name in assigned(statement)]
+        variables = self.session.variables
+        variables.clear()
+        variables.update(self.before[first])
+        statements = ast.parse(self.cells[first].source).body
+        setting = [statement.lineno for statement in statements if name in assigned(statement)]
 
         def spoil(statement):
-            if statement in setting[-1:]:
-                self.variables[name] = wrongly(self.variables[name])
+            if statement.lineno in setting[-1:]:
+                variables[name] = wrongly(variables[name])
 
-        return [self._run(tree, spoil) for tree in trees]
+        spoiling = self.session.run(self.cells[first].source, spoil)
+        return [spoiling, *(self.session.run(cell.source) for cell in self.cells[first + 1 : end])]
 
     def steps(self):
         """Each open cell below the parameters, with the end of the folded cells that follow it."""
-        tags = [cell.metadata.get("tags", []) for cell in self.cells]
         opened = [i for i, cell in enumerate(self.cells) if is_open(cell)]
-        ends = [*opened[1:], len(self.cells) - 1]  # the last cell is the audit
-        return [
-            (i, end) for i, end in zip(opened, ends, strict=True) if "parameters" not in tags[i]
-        ]
+        spans = zip(opened, [*opened[1:], len(self.cells)], strict=True)
+        return [(i, end) for i, end in spans if "parameters" not in tags(self.cells[i])]
 
 
 def assigned(statement):
@@ -145,8 +120,8 @@ def spoilt(value):
 
 @pytest.fixture
 def page(key, monkeypatch):
-    with joblib.parallel_config(backend="sequential"):  # a spoilt function cannot be sent away
-        yield Page(key, monkeypatch)
+    with session() as running:
+        yield Page(key, running, monkeypatch)
 
 
 @pytest.mark.parametrize("key", CHAPTERS)
@@ -165,8 +140,8 @@ def test_spoiling_any_result_changes_what_is_shown_for_it(page):
             try:
                 if page.rerun(first, end, name, spoilt) == page.shown[first:end]:
                     unnoticed.append(name)
-            except (AssertionError, KeyError):  # a check fails, or a label is no longer there
-                pass
+            except AssertionError as error:
+                assert "The check fails" in str(error), name
     assert unnoticed == []
 
 
@@ -217,12 +192,13 @@ IN_WORDS = {
 
 @pytest.mark.parametrize("key", CHAPTERS)
 def test_the_pages_tables_and_the_scorecard_agree_cell_for_cell(key, monkeypatch):
-    page = Page(key, monkeypatch, as_published=True)
-    on_page, section, tables = [], "", iter(page.compared)
-    for cell in nbformat.read(page.path, 4).cells:
-        if cell.cell_type == "code":
-            on_page += [(section, *pair) for pair in next(tables, [])]
-        else:
+    with session() as running:
+        page = Page(key, running, monkeypatch, as_published=True)
+    on_page, section = [], ""
+    for cell in page.notebook.cells:
+        if cell in page.cells:
+            on_page += [(section, *pair) for pair in page.compared[page.cells.index(cell)]]
+        elif cell.cell_type == "markdown":
             headings = [line.lstrip("# ") for line in cell.source.splitlines() if line[:2] == "##"]
             section = anchor(headings[-1]) if headings else section
 

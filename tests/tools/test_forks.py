@@ -1,22 +1,23 @@
 """A downloaded chapter runs with other parameters, and its page then tells the truth.
 
-Each chapter is run with the changes named here and with `--forks` seeded random sets.
+Each page starts from the paper's inputs. It is run with `--forks` seeded random sets of parameters,
+by papermill as the guide says, and with the changes named here, which need no kernel.
 """
 
 import re
-import shutil
-from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import papermill
 import pytest
-from pages import code_cells
+from pages import code_cells, shown, tagged, tags
+from paper_case import as_published, with_papers_inputs
+from without_kernel import session
 
 from maintlib import examples, papers
 from maintlib.redundancy import solve
 
-ROOT = Path(__file__).parents[1]
 QUICK_SEARCH = {"starts": 1, "ga_starts": 1, "patience": 3}
 QUICK_RUNS = {"runs": 3, "iterations": 5, "population": 6, "effort": 0.03}
 
@@ -74,6 +75,10 @@ def scoring(rng):
         "crew": rng.integers(0, levels + 1, (crew, factors)).tolist(),
         "hours": rng.uniform(0.5, 9, crew).round(1).tolist(),
     }
+
+
+def scoring_beyond(rng):
+    return {name: value for name, value in scoring(rng).items() if name not in ("crew", "hours")}
 
 
 def redundancy(rng):
@@ -145,7 +150,7 @@ def workforce_methods(rng):
 
 PAGES = {f.__name__: f for f in (markov, replacement, scoring, redundancy, workforce)}
 PAGES |= {f"{name}_beyond": draw for name, draw in PAGES.items()}
-PAGES |= {f.__name__: f for f in (redundancy_methods, workforce_methods, your_data)}
+PAGES |= {f.__name__: f for f in (scoring_beyond, redundancy_methods, workforce_methods, your_data)}
 
 
 def pytest_generate_tests(metafunc):
@@ -153,88 +158,96 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("seed", range(metafunc.config.getoption("--forks")))
 
 
-def shown(cell):
-    forms = [output.get("data", {"text/plain": output.get("text", "")}) for output in cell.outputs]
-    texts = [f.get("text/markdown") or f.get("text/plain") or f.get("text/html") for f in forms]
-    return "\n".join(filter(None, texts))
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
-def run(chapter, parameters, folder):
-    """Run a copy, make sure that the audit has not moved, and return all that the page shows."""
-    original, fork = ROOT / f"notebooks/{chapter}.ipynb", folder / "fork.ipynb"
-    copy = shutil.copy(original, folder)
-    if chapter == "scoring_beyond":  # it prices no crew
-        parameters = {k: v for k, v in parameters.items() if k not in ("crew", "hours")}
-    papermill.execute_notebook(copy, fork, parameters, progress_bar=False, cwd=folder)
-    before, after = code_cells(original), code_cells(fork)
-    assert not [o for cell in after for o in cell.outputs if o.get("name") == "stderr"]
-    audits = [[shown(c) for c in cells if "compare(" in c.source[:20]] for cells in (before, after)]
-    assert audits[0] == audits[1]
-    page = "\n".join(map(shown, after))
-    assert page != "\n".join(map(shown, before))
-    assert not re.search(r"\bnan\b|encountered in", page)
-    return page
+def with_papermill(chapter, parameters):
+    nbformat.write(with_papers_inputs(chapter), "page.ipynb")
+    return papermill.execute_notebook("page.ipynb", "fork.ipynb", parameters, progress_bar=False)
+
+
+def cells_with(chapter, parameters):
+    changes = "\n".join(f"{name} = {value!r}" for name, value in parameters.items())
+    return code_cells(with_papers_inputs(chapter, changes))
+
+
+def outputs(chapter, parameters):
+    """What each cell shows, apart from the box at the top and the audit, which are the paper's."""
+    cells = [cell for cell in cells_with(chapter, parameters) if ".PAPER" not in cell.source]
+    with session() as running:
+        texts = [text for cell in cells for text in running.run(cell.source)]
+    assert not re.search(r"\bnan\b", " ".join(texts))
+    return texts
+
+
+def run(chapter, parameters):
+    return "\n".join(outputs(chapter, parameters))
 
 
 @pytest.mark.parametrize("chapter", PAGES)
-def test_random_parameters(chapter, seed, tmp_path):
-    run(chapter, PAGES[chapter](np.random.default_rng(seed)) | {"seed": seed}, tmp_path)
+def test_random_parameters(chapter, seed):
+    fork = with_papermill(chapter, PAGES[chapter](np.random.default_rng(seed)) | {"seed": seed})
+    cells = code_cells(fork)
+    assert not [o for cell in cells for o in cell.outputs if o.get("name") == "stderr"]
+    page = "\n".join(map(shown, cells))
+    assert page != "\n".join(map(shown, code_cells(as_published(chapter))))
+    assert not re.search(r"\bnan\b|encountered in", page)
+    if "_" not in chapter:  # only a first page has an audit, which must not move
+        audit = shown(tagged(fork, "audit"))
+        assert "verdict" in audit and audit == shown(tagged(as_published(chapter), "audit"))
 
 
-def test_an_ageing_machine_over_200_days(tmp_path):
+def test_an_ageing_machine_over_200_days():
     counts = [[900, 95, 1], [0, 200, 90], [91, 0, 0]]
-    page = run("markov_beyond", {"counts": counts, "days": 200}, tmp_path)
+    page = run("markov_beyond", {"counts": counts, "days": 200})
     assert "**service helps**" in page
 
 
-def test_a_part_that_lasts_ten_times_as_long(tmp_path):
-    assert re.search(
-        r"by the renewal equation +2\d\b", run("replacement", {"threshold": 150}, tmp_path)
-    )
+def test_a_part_that_lasts_ten_times_as_long():
+    assert re.search(r"by the renewal equation +2\d\b", run("replacement", {"threshold": 150}))
 
 
 @pytest.mark.parametrize(
     ("chapter", "parameters"),
     [("markov", {"days": 30}), ("replacement", {"failure_cost": 8}), ("scoring", {"step": 1})],
 )
-def test_other_inputs_get_their_own_tables_and_none_of_the_papers(chapter, parameters, tmp_path):
-    def tables(path):
-        cells = [cell for cell in code_cells(path) if "compare(" not in cell.source]
-        html = [o.get("data", {}).get("text/html", "") for cell in cells for o in cell.outputs]
-        return [text for text in html if "<table" in text]
-
-    run(chapter, parameters, tmp_path)
-    theirs, ours = tables(tmp_path / "fork.ipynb"), tables(ROOT / f"notebooks/{chapter}.ipynb")
-    assert len(theirs) == len(ours)
-    assert "<th>paper</th>" in "".join(ours) and "paper" not in "".join(theirs)
+def test_other_inputs_get_their_own_tables_and_none_of_the_papers(chapter, parameters):
+    papers_case, own_case = (
+        [text for text in outputs(chapter, changes) if "<table" in text]
+        for changes in ({}, parameters)
+    )
+    assert len(own_case) == len(papers_case)
+    assert "<th>paper</th>" in "".join(papers_case) and "paper" not in "".join(own_case)
 
 
 @pytest.mark.parametrize(
     ("chapter", "name"), [("markov", "target"), ("replacement", "stop_cost"), ("scoring", "seed")]
 )
-def test_a_parameter_of_another_page_is_accepted_and_told_so(chapter, name, tmp_path):
-    page = run(chapter, {name: 0.5}, tmp_path)
+def test_a_parameter_of_another_page_is_accepted_and_told_so(chapter, name):
+    page = run(chapter, {name: 0.5})
     assert f"**No effect on this page: `{name}`.**" in page and "unchanged" in page
 
 
-def test_new_floors_price_the_crew(tmp_path):
-    page = run("scoring", {"floors": [1] * 6, "crew": [[2] * 6], "hours": [10]}, tmp_path)
+def test_new_floors_price_the_crew():
+    page = run("scoring", {"floors": [1] * 6, "crew": [[2] * 6], "hours": [10]})
     assert re.search(r"total +– +– +240\b", page)  # six scores of 1 + 3, for ten hours
 
 
-def test_a_users_workbook_shows_its_own_first_rows(tmp_path):
+def test_a_users_workbook_shows_its_own_first_rows():
     crew = pd.read_csv(examples.path("crew.csv"), skiprows=1).assign(person=["Añil", "Bo", "Cy"])
-    crew.to_excel(tmp_path / "crew.xlsx", index=False)
+    crew.to_excel("crew.xlsx", index=False)
     jobs = pd.read_csv(examples.path("jobs.csv"), skiprows=1).replace("change a filter", "größe")
-    jobs.to_csv(tmp_path / "jobs.txt", sep="\t", encoding="utf-16", index=False)
-    page = run("your_data", {"crew_file": "crew.xlsx", "jobs_file": "jobs.txt"}, tmp_path)
+    jobs.to_csv("jobs.txt", sep="\t", encoding="utf-16", index=False)
+    page = run("your_data", {"crew_file": "crew.xlsx", "jobs_file": "jobs.txt"})
     assert re.search(r"Añil +3 +2 +3 +6.5", page) and "größe\t1\t1\t1\t11" in page
 
 
-def test_dearer_units_with_cheap_connections_and_a_module_dropped(tmp_path):
+def test_dearer_units_with_cheap_connections_and_a_module_dropped():
     units = [[*row[:3], 5 * row[3], 1.5] for row in papers.redundancy.TABLE_1]
     changes = {"units": units, "budgets": [500, 900, 1300], "budget": 850}
-    page = run("redundancy", changes | QUICK_SEARCH, tmp_path)
+    page = run("redundancy", changes | QUICK_SEARCH)
     assert "of the 6** problems" in page
     assert "0.8309" not in page.partition("reliability of the whole system")[0]  # of Table 4
     assert "**No effect on this page: `ga_starts`.**" in page
@@ -245,21 +258,19 @@ def test_dearer_units_with_cheap_connections_and_a_module_dropped(tmp_path):
         assert solve(system, budget).cost <= budget
 
 
-def test_a_range_of_hours_among_the_changes_sets_the_goals_limits(tmp_path):
-    page = run("workforce", QUICK_RUNS | {"changes": {"hours": [1000, 1300]}}, tmp_path)
+def test_a_range_of_hours_among_the_changes_sets_the_goals_limits():
+    page = run("workforce", QUICK_RUNS | {"changes": {"hours": [1000, 1300]}})
     assert "[2600.0, 2000.0]" in page and "1,000 to 1,300 hours" in page
 
 
-def test_a_budget_among_the_changes(tmp_path):
-    page = run("workforce_beyond", QUICK_RUNS | {"changes": {"budget": 15e6}}, tmp_path)
+def test_a_budget_among_the_changes():
+    page = run("workforce_beyond", QUICK_RUNS | {"changes": {"budget": 15e6}})
     assert "the limit is 15,000,000." in page
 
 
-def test_a_users_own_file_is_not_called_simulated(tmp_path):
-    pd.read_csv(examples.path("faults.csv"), skiprows=1)[:-1].to_csv(
-        tmp_path / "mine.csv", index=False
-    )
-    page = run("your_data", {"downtime_file": "mine.csv"}, tmp_path)
+def test_a_users_own_file_is_not_called_simulated():
+    pd.read_csv(examples.path("faults.csv"), skiprows=1)[:-1].to_csv("mine.csv", index=False)
+    page = run("your_data", {"downtime_file": "mine.csv"})
     assert "no severe day so far.</em>" in page
     assert page.count("data are simulated") == page.count("figure-note") - 1 > 0
 
@@ -275,10 +286,19 @@ def test_a_users_own_file_is_not_called_simulated(tmp_path):
         ("your_data", {"system_file": "none.csv"}, "there is no file none.csv"),
     ],
 )
-def test_impossible_parameters_stop_right_under_their_cell(chapter, parameters, message, tmp_path):
-    with pytest.raises(papermill.PapermillExecutionError):
-        run(chapter, parameters, tmp_path)
-    *_, given, failed = (c for c in code_cells(tmp_path / "fork.ipynb") if c.execution_count)
-    assert "injected-parameters" in given.metadata.tags
-    (line,) = failed.outputs[-1].traceback
-    assert line.startswith("These parameters cannot work.") and message in line
+def test_impossible_parameters_stop_right_under_their_cell(chapter, parameters, message):
+    cells = cells_with(chapter, parameters)
+    place = next(i for i, cell in enumerate(cells) if "parameters" in tags(cell))
+    with session() as running:
+        for cell in cells[: place + 1]:
+            if ".PAPER" not in cell.source:
+                running.run(cell.source)
+        with pytest.raises(ValueError, match=f"^These parameters cannot work.*{message}"):
+            running.run(cells[place + 1].source)
+
+
+def test_a_kernel_shows_a_refusal_as_one_line():
+    with pytest.raises(papermill.PapermillExecutionError) as stop:
+        with_papermill("markov", {"start": "severe"})
+    (line,) = stop.value.traceback
+    assert line.startswith("These parameters cannot work.")

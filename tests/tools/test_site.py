@@ -14,12 +14,13 @@ import nbformat
 import pytest
 import yaml
 from pages import find_browser
+from paper_case import has_papers_inputs
 from playwright.sync_api import expect, sync_playwright
 from repository import find
 
 from maintlib.papers import PAPERS
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 CHAPTERS = [f"notebooks/{paper.key}" for paper in PAPERS]
 NOTEBOOKS = {f"notebooks/{path.stem}": path for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
 WITH_SLIDERS = [name for name, path in NOTEBOOKS.items() if "vegalite" in path.read_text("utf-8")]
@@ -128,7 +129,8 @@ def test_open_code_fits_a_laptop_without_wrapping(page, address, name):
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(f"{address}{name}.html")
     too_wide = "cells => cells.filter(c => c.scrollWidth > c.clientWidth).map(c => c.innerText)"
-    cells = page.locator("div.cell > .cell_input pre")
+    is_ours = has_papers_inputs(Path(name).name)  # a fork may write its parameters as it likes
+    cells = page.locator(f"div.cell{'' if is_ours else ':not(.tag_parameters)'} > .cell_input pre")
     assert cells.count() > 0
     assert cells.evaluate_all(too_wide) == []
 
@@ -160,6 +162,8 @@ def test_the_verdict_box_leads_to_the_main_result_in_one_click(page, address, na
 
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_the_papers_tables_fit_a_laptop(page, address, name):
+    if not has_papers_inputs(Path(name).name):
+        pytest.skip("The page shows a fork's own tables, which may be of any size.")
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(f"{address}{name}.html")
     too_wide = "boxes => boxes.filter(b => b.scrollWidth > b.clientWidth).map(b => b.innerText)"

@@ -1,0 +1,133 @@
+"""The pages keep to the conventions in CONTRIBUTING.md, when they have the paper's inputs."""
+
+import builtins
+import re
+import symtable
+
+import pytest
+from pages import PAGES, ROOT, code_cells, is_open, tags
+from paper_case import as_published
+
+from maintlib import papers
+from maintlib.notebook import table
+from maintlib.papers._contests import CONTESTS
+
+every_page = pytest.mark.parametrize("page", PAGES)
+every_chapter = pytest.mark.parametrize("key", [paper.key for paper in papers.PAPERS])
+
+
+def said(cell):
+    forms = [output.get("data", {}) for output in cell.get("outputs", [])]
+    outputs = " ".join(form.get("text/markdown", "") for form in forms)
+    return cell.source if cell.cell_type == "markdown" else outputs
+
+
+@every_page
+def test_a_page_has_one_parameters_cell_and_a_later_page_three_solutions(page):
+    used = [tag for cell in code_cells(as_published(page)) for tag in tags(cell)]
+    assert used.count("parameters") == 1
+    assert used.count("solution") >= 3 or not page.endswith(("_methods", "_beyond"))
+
+
+@every_chapter
+def test_a_first_page_is_short(key):
+    cells = as_published(key).cells
+    prose = " ".join(said(c) for c in cells if "hide-cell" not in tags(c))
+    prose = re.sub(r"(?s)<details>.*?</details>|````.*?````|\$\$.*?\$\$", "", prose)
+    assert len(prose.split()) < 2000
+
+
+@pytest.mark.parametrize(
+    ("key", "exhibits"),
+    [
+        ("markov", "T1 F1 T2 F2"),
+        ("replacement", "F1"),
+        ("scoring", "T1 T2 T3"),
+        ("redundancy", "T1 T2 T3 T4 F1 T5"),
+        ("workforce", "F1 F2 T3 T4 T2 F3 T1"),  # from the plan to the contest, and each 3 is a pair
+    ],
+)
+def test_the_papers_tables_and_figures_are_open_and_in_its_order(key, exhibits):
+    found, waiting = [], None
+    for cell in as_published(key).cells:
+        if heading := re.search(r"(?m)^## ([TF])(?:able|igure)s? (\d)", cell.source):
+            waiting = heading[1] + heading[2]
+        if waiting and "hide-cell" not in tags(cell):
+            shown = " ".join(
+                o.get("data", {}).get("text/html", "") for o in cell.get("outputs", [])
+            )
+            is_table = "<table" in shown or (cell.cell_type == "code" and "| --- |" in said(cell))
+            if is_table if waiting[0] == "T" else f"Figure {waiting[1]}" in shown:
+                found.append(waiting)
+                waiting = None
+    assert found == exhibits.split()
+
+
+@every_page
+def test_the_prose_is_plain_markdown(page):
+    for cell in as_published(page).cells:
+        prose = re.sub(r"(?s)````.*?````", "", said(cell))
+        assert not re.search(r"```\{|:::|\{[a-z:]+\}`", prose)
+
+
+def globals_used(scope):
+    own = {s.get_name() for s in scope.get_symbols() if s.is_referenced() and s.is_global()}
+    return own.union(*map(globals_used, scope.get_children()))
+
+
+@every_page
+def test_the_open_cells_can_be_followed_without_the_folded_ones(page):
+    known = set(dir(builtins))
+    imports = [cell for cell in code_cells(as_published(page)) if "imports" in tags(cell)]
+    for cell in [*imports, *filter(is_open, code_cells(as_published(page)))]:
+        scope = symtable.symtable(cell.source, "cell", "exec")
+        known |= {s.get_name() for s in scope.get_symbols() if s.is_assigned() or s.is_imported()}
+        assert globals_used(scope) <= known
+
+
+@pytest.mark.parametrize("key", [*(paper.key for paper in papers.PAPERS), "your_data"])
+def test_figures_and_equations_are_numbered_in_order_and_references_exist(key):
+    in_order = [key + part for part in ("", "_methods", "_beyond") if key + part in PAGES]
+    cells = [cell for page in in_order for cell in as_published(page).cells]
+    initials = "".join(word[0] for word in cells[0].source.splitlines()[0].split()[1:]).upper()
+    prefix = initials[0] + initials[-1]
+    shown = [o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", [])]
+    captions = [text for text in shown if "figure-note" in text]
+    assert all(re.search(rf"Figure ({prefix}\.)?\d", text) for text in captions)
+    figures = re.findall(rf"Figure {prefix}\.(\d+)", " ".join(captions))
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    equations = re.findall(rf"\\tag{{{prefix}\.(\d+)}}", prose)
+    for numbers in (figures, equations):
+        assert numbers == [str(n + 1) for n in range(len(numbers))]
+    for is_figure, number in re.findall(rf"(Figure )?{prefix}\.(\d+)", prose):
+        assert number in (figures if is_figure else equations)
+
+
+def numbers_on(name):
+    """Every table of a page, as one line of words each."""
+    cells = code_cells(as_published(name))
+    outputs = [o.get("data", {}).get("text/plain", "") for cell in cells for o in cell.outputs]
+    return " ".join(" ".join(outputs).split())
+
+
+@pytest.mark.parametrize(
+    ("name", "rival"), [("redundancy", "simple GA"), ("redundancy_beyond", "stronger GA")]
+)
+def test_the_record_of_tabu_search_is_what_the_chapter_computes(name, rival):
+    record = CONTESTS["redundancy"].record.loc[rival]
+    for row in table(record, 2).itertuples():
+        assert " ".join(map(str, row)) in numbers_on(name)
+
+
+def test_the_record_of_annealing_is_what_the_chapter_computes():
+    record = table(CONTESTS["workforce"].record).to_string()
+    assert " ".join(record.split()) in numbers_on("workforce")
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/api.md"])
+def test_the_examples_run_and_the_first_gives_the_value_that_it_quotes(page, capsys):
+    first, *others = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
+    exec(first, {})
+    assert f"{float(capsys.readouterr().out.split()[-1]):.6f}" in first
+    for example in others:
+        exec(example, {})

@@ -1,0 +1,83 @@
+"""A researcher who changes a parameter, and follows the guide, gets a published page."""
+
+import os
+import re
+import subprocess
+import tarfile
+
+import pytest
+from forking import WORKFLOW, git
+from repository import COPIES_BRANCH
+
+from maintlib import papers
+from maintlib.replacement import AgeReplacement
+
+JOBS = WORKFLOW["jobs"]
+
+
+@pytest.fixture(scope="module")
+def best_ages():
+    """With a failure that costs 5 and one that costs 8, by the library and not by the page."""
+    life = papers.replacement.policy().lifetime
+    return [f"{AgeReplacement(life, 3, cost, 0.04, 50).optimize().age:.1f}" for cost in (5, 8)]
+
+
+def test_what_changed_shows_the_stored_numbers_above_the_new(fork, best_ages):
+    report = fork.what_changed.read_text("utf-8")
+    stored, new = (rf"by the renewal equation .*{age}\b" for age in best_ages)
+    assert re.search(rf"Stored:\n(    .*\n)*    {stored}.*\n\nNew:\n(    .*\n)*    {new}", report)
+    assert not re.search("<style|<td|truncated\\b(?! series)", report)
+
+
+def test_publishing_waits_only_on_the_build_and_the_first_set_of_tests():
+    assert JOBS["publish"]["needs"] == "build" and "needs" not in JOBS["build"]
+    steps = [step["run"] for step in JOBS["build"]["steps"] if "run" in step]
+    assert steps == ["python run book", "python run test"]
+    assert "schedule" not in WORKFLOW[True]  # YAML reads `on` as True. A fork would turn it off.
+
+
+def test_the_fork_passes_the_tests_that_publishing_waits_on(fork):
+    """Of those, we run the ones that could notice: they read a notebook, or list the papers."""
+    tests = (fork.clone / "tests").rglob("test_*.py")
+    first_set = [path for path in tests if path.parent.name != "tools"]
+    could_notice = re.compile(r"from pages import|\.ipynb|\bPAPERS\b")
+    chosen = [path for path in first_set if could_notice.search(path.read_text("utf-8"))]
+    assert {"test_notebooks.py", "test_findings.py"} < {path.name for path in chosen}
+    fork.run("test", "notebooks/replacement.ipynb", *chosen, "--numprocesses=0")
+
+
+def test_the_page_has_the_new_result_and_does_not_call_it_the_papers(fork, best_ages):
+    assert git(fork.clone, "rev-parse", "--is-shallow-repository") == "true"
+    page = fork.words("notebooks/replacement")
+    assert f"by the renewal equation {best_ages[1]} " in page
+    assert "Changed from the paper's inputs: failure_cost" in page
+    assert "data, unchanged" not in page and "data, unchanged" in fork.words("notebooks/markov")
+    assert f"Built from commit {git(fork.clone, 'rev-parse', 'HEAD')[:7]}." in page
+
+
+def test_a_page_that_was_edited_and_not_run_says_so(fork):
+    pages = [f"notebooks/{path.stem}" for path in fork.clone.glob("notebooks/*.ipynb")]
+    outdated = [page for page in pages if "not for these parameters" in fork.words(page)]
+    assert outdated == ["notebooks/scoring_beyond"]
+    assert "data, unchanged" not in fork.words("notebooks/scoring_beyond")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the workflow's step runs on Linux")
+def test_the_workflow_pushes_the_copies_to_where_the_colab_button_leads(fork, tmp_path):
+    writers = [name for name in JOBS if "contents" in JOBS[name].get("permissions", {})]
+    assert writers == ["notebooks"] and WORKFLOW["permissions"] == {"contents": "read"}
+    assert JOBS["notebooks"]["if"] == JOBS["publish"]["if"]
+
+    git(tmp_path, "init", "--bare", "remote")
+    remote = {"GITHUB_SERVER_URL": tmp_path.as_uri(), "GITHUB_REPOSITORY": "remote"}
+    for runner in (tmp_path / "first", tmp_path / "second"):  # the second replaces the first
+        runner.mkdir()
+        with tarfile.open(runner / "artifact.tar", "w") as artifact:
+            artifact.add(fork.site, ".")
+        step = ["bash", "-e", "-c", JOBS["notebooks"]["steps"][-1]["run"]]
+        environment = os.environ | remote | {"GITHUB_SHA": runner.name}
+        subprocess.run(step, cwd=runner, env=environment, check=True)
+    assert git(tmp_path / "remote", "log", "--format=%s", COPIES_BRANCH).endswith("of second")
+    pushed = git(tmp_path / "remote", "ls-tree", "-r", "--name-only", COPIES_BRANCH).split()
+    pages = " ".join(path.read_text("utf-8") for path in fork.site.glob("[bn]*/*.html"))
+    assert set(pushed) == set(re.findall(rf'/blob/{COPIES_BRANCH}/([^"]+)"', pages))
