@@ -97,7 +97,7 @@ def test_markov_beyond():
     balance = PROOFER.counts.sum(axis=1) - PROOFER.counts.sum()
     page.holds("differences are # and #", balance["slight"], balance["severe"])
     page.holds("explains the # and the #", balance["slight"], balance["severe"])
-    days, counted = papers.markov.LOG_DAYS, PROOFER.counts.sum(axis=None)
+    days, counted = papers.markov.LOG_DAYS, PROOFER.counts.to_numpy().sum()
     page.holds("cover # days. That makes # pairs", days, days - 1)
     page.holds("Table 1 has #", counted)
 

@@ -40,7 +40,7 @@ folder = pathlib.Path(maintlib.__file__).parent
 assert folder.is_relative_to(sys.prefix) and (folder / "py.typed").exists()
 assert not any(map(importlib.util.find_spec, ["sphinx", "jupyterlab", "pytest"]))
 log = markov.read_downtime_log(examples.path("downtime.csv"))
-print(markov.MarkovChain.from_downtime(log).counts.sum(axis=None))
+print(markov.MarkovChain.from_downtime(log).counts.to_numpy().sum())
 """
 
 

@@ -19,7 +19,7 @@ def test_the_chapter_passes_the_guides_checks(fork):
     _, _, test, lint = commands("Add a sixth paper")
     # These options keep the fork's tests from building a book and a fork of their own.
     site = ["--site=_build/html"] if find_browser() else []
-    report = fork.run(*test, *site, "--ignore=tests/tools/test_standalone.py", "-vn0")
+    report = fork.run(*test, *site, "--ignore=tests/tools/test_standalone.py", "-v", "-n0")
     for name in ("sixth.ipynb", "test_core_sixth.py", "test_one_path.py", "test_conventions.py"):
         assert name in report
     if (ROOT / ".mypy_cache").exists():  # saves mypy from reading NumPy and pandas again

@@ -4,13 +4,13 @@ import os
 import re
 import subprocess
 import tarfile
+from dataclasses import replace
 
 import pytest
-from forking import WORKFLOW, git
+from forking import WORKFLOW, git, section
 from repository import COPIES_BRANCH
 
 from maintlib import papers
-from maintlib.replacement import AgeReplacement
 
 JOBS = WORKFLOW["jobs"]
 
@@ -18,15 +18,18 @@ JOBS = WORKFLOW["jobs"]
 @pytest.fixture(scope="module")
 def best_ages():
     """With a failure that costs 5 and one that costs 8, by the library and not by the page."""
-    life = papers.replacement.policy().lifetime
-    return [f"{AgeReplacement(life, 3, cost, 0.04, 50).optimize().age:.1f}" for cost in (5, 8)]
+    policies = (replace(papers.replacement.policy(), failure_cost=cost) for cost in (5, 8))
+    ages = papers.replacement.AGES
+    return [f"{ages[policy.expected_cost(ages).argmin()]:.1f}" for policy in policies]
 
 
 def test_what_changed_shows_the_stored_numbers_above_the_new(fork, best_ages):
     report = fork.what_changed.read_text("utf-8")
     stored, new = (rf"by the renewal equation .*{age}\b" for age in best_ages)
     assert re.search(rf"Stored:\n(    .*\n)*    {stored}.*\n\nNew:\n(    .*\n)*    {new}", report)
-    assert not re.search("<style|<td|truncated\\b(?! series)", report)
+    assert not re.search("<style|<td|output truncated", report)
+    quoted = re.search(r"```text\n(.*?)```", section("See what changed"), re.S)[1]
+    assert " ".join(quoted.split()) in " ".join(report.split())
 
 
 def test_publishing_waits_only_on_the_build_and_the_first_set_of_tests():
@@ -40,7 +43,7 @@ def test_the_fork_passes_the_tests_that_publishing_waits_on(fork):
     """Of those, we run the ones that could notice: they read a notebook, or list the papers."""
     tests = (fork.clone / "tests").rglob("test_*.py")
     first_set = [path for path in tests if path.parent.name != "tools"]
-    could_notice = re.compile(r"from pages import|\.ipynb|\bPAPERS\b")
+    could_notice = re.compile(r"from (pages|prose) import|\.ipynb|\bPAPERS\b")
     chosen = [path for path in first_set if could_notice.search(path.read_text("utf-8"))]
     assert {"test_notebooks.py", "test_findings.py"} < {path.name for path in chosen}
     fork.run("test", "notebooks/replacement.ipynb", *chosen, "--numprocesses=0")
