@@ -19,12 +19,7 @@ def report(name, plain, fast, repeats=0):
 
 
 system, budget = papers.redundancy.reconstructed_problems()[3, 24, 2100]
-units = core_redundancy.tree(
-    [
-        (name, parent if isinstance(parent, str) else None, *numbers)
-        for name, parent, *numbers in system.units.itertuples()
-    ]
-)
+units = core_redundancy.tree(system)
 report(
     "tabu search",
     partial(core_redundancy.tabu_search, units, budget),

@@ -100,11 +100,11 @@ def test_imports_run_one_way():
             assert ours <= {package, "core", "tables", "_checks", "_deadline"}, module
         if package == "core":
             others = {name.split(".")[0] for name in imported} - sys.stdlib_module_names
-            assert others <= {"numpy", "scipy", "cvxpy"}, module
+            assert others <= {"numpy", "scipy", "cvxpy", "maintlib"} and ours <= {"core"}, module
 
 
 def test_nothing_reaches_for_a_private_name_of_the_core():
-    for path in [*ROOT.glob("maintlib/**/*.py"), *ROOT.glob("notebooks/*.ipynb")]:
-        assert not re.search(r"core\._|maintlib\.core\S* import .*\b_", path.read_text("utf-8")), (
-            path
-        )
+    private = re.compile(r"core\._|maintlib\.core\S* import .*\b_")
+    outside = set(ROOT.glob("maintlib/**/*.py")) - set(ROOT.glob("maintlib/core/**/*.py"))
+    for path in [*outside, *ROOT.glob("notebooks/*.ipynb")]:
+        assert not private.search(path.read_text("utf-8")), path

@@ -3,15 +3,20 @@
 A part is replaced at age L for the cost c_P, or for c_F if it fails first. The time
 from one replacement to the next is a cycle. A payment at time u is multiplied by
 exp(-r u), where r is the discount rate. V(t) is the expected total of the payments up
-to time t. S(x) is the probability that a new part survives to age x. The paper finds V
-by `transform` and then `series`. `euler` and `renewal_cost` are our checks on that.
+to time t. S(x) is the probability that a new part survives to age x.
+
+The paper finds V by `transform` and then `series`. `euler` and `renewal_cost` are our
+checks on that.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
+
+from maintlib.core import _checks
 
 Function = Callable[[np.ndarray], np.ndarray]
 
@@ -19,56 +24,67 @@ Function = Callable[[np.ndarray], np.ndarray]
 def gamma_survival(
     mean_rate: float, variance_rate: float, threshold: float
 ) -> Function:
-    """Return S(x), the chance that gamma wear is still below the threshold at age x."""
-    if not all(0 < x < np.inf for x in (mean_rate, variance_rate, threshold)):
-        raise ValueError("The two rates and the threshold must be finite and above 0.")
+    """Return S(x), the chance that gamma wear is still below the threshold at age x.
+
+    The wear at age x has the mean `mean_rate` * x and the variance `variance_rate` * x.
+    """
+    _checks.require_positive(
+        mean_rate=mean_rate, variance_rate=variance_rate, threshold=threshold
+    )
     scale = variance_rate / mean_rate
     shape_rate = mean_rate / scale
-    return lambda x: special.gammainc(shape_rate * np.asarray(x), threshold / scale)
+
+    def S(x: ArrayLike) -> np.ndarray:
+        shape = shape_rate * np.asarray(x)
+        return special.gammainc(shape, threshold / scale)  # the gamma distribution
+
+    return S
 
 
 def panels(S: Function, L: float, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """Cut the ages up to L into n equal panels. Return their edges, and S at each."""
-    if np.ndim(L) or not (L > 0 and n >= 1):
-        raise ValueError("Give one age L above 0, and at least one panel or step.")
-    L = min(L, 1e60)  # inf could not be halved
-    while S(np.array([L / 2])) < 1e-15 < S(np.zeros(1)):  # no part gets that old
-        L /= 2
-    edges = np.linspace(0, L, n + 1)
-    alive = np.asarray(S(edges))
-    if not np.isclose(alive[0], 1) or np.diff(alive).max() > 1e-9 or alive[-1] < -1e-9:
-        raise ValueError("S must start at S(0) = 1, never rise, and not go below 0.")
-    # Two ways to find the area under S should agree, above all if many parts die young.
-    area, check = np.trapezoid(alive), np.sum(S(edges[1:] - edges[1] / 2))
-    if not abs(area - check) <= (0.01 if alive[1] < 0.9 else 0.2) * check:
-        raise ValueError(f"{n} panels or steps are too few for this life. Use more.")
+    """Cut the ages up to L into n equal panels. Return their edges, and S at each.
+
+    If no part gets near the age L, the panels stop sooner, so that none is wasted.
+    """
+    _checks.require_age_and_panels(L, n)
+    edges = np.linspace(0, _last_age_needed(S, L), n + 1)
+    alive = _checks.survival_at(edges, S)
     return edges, alive
+
+
+def _last_age_needed(S: Function, L: float) -> float:
+    """Halve L for as long as practically no part survives to half of it."""
+    practically_none = 1e-15
+    L = min(L, 1e60)  # an infinite age could not be halved
+    while L > 1e-60 and S(np.array([L / 2])) < practically_none:
+        L = L / 2
+    return L
 
 
 def transform(
     S: Function, L: float, c_P: float, c_F: float, r: float, n: int = 50
 ) -> Function:
     """Return the function V_hat(s), the Laplace transform of V, using n panels."""
-    edges, alive = panels(S, L, n)  # alive is S at each edge
+    edges, alive = panels(S, L, n)  # alive is S at each edge, and the last edge is L
     middles = (edges[:-1] + edges[1:]) / 2  # where we put each panel's failures
     failing = alive[:-1] - alive[1:]  # the probability of failure within each panel
 
-    def V_hat(s: np.ndarray) -> np.ndarray:
-        s = np.asarray(s)
-        p = np.exp(-(s + r) * edges[-1]) * alive[-1]  # for the parts that reach age L
-        # s may be an array. `outer` pairs each s with each panel, and @ adds them up.
-        f = np.exp(-np.multiply.outer(s + r, middles)) @ failing  # for those that fail
+    def V_hat(s: ArrayLike) -> np.ndarray:
+        s = np.asarray(s)  # one value of s, or many at once
+        p = np.exp(-(s + r) * edges[-1]) * alive[-1]
+        # This table has a row for each s, and a column for each panel.
+        discounts = np.exp(-np.multiply.outer(s + r, middles))
+        f = discounts @ failing  # multiplies, and adds up over the panels
         return (c_P * p + c_F * f) / (s * (1 - p - f))
 
     return V_hat
 
 
 def terms(V_hat: Function, t: float, A: float, k: ArrayLike) -> np.ndarray:
-    """Return term k of the paper's series for V(t). A is its setting, such as 7."""
-    k = np.asarray(k)
-    if not (0 < t < np.inf and 0 < A < 30 and k.size and np.all(k % 1 == 0)):
-        raise ValueError("Give a finite t > 0, A between 0 and 30, and whole k or M.")
-    s = (A + 1j * np.pi * k) / t
+    """Return term k of the paper's series for V(t), for one k or for many at once."""
+    k = _checks.term_numbers(k, t, A)
+    s = (A + 1j * np.pi * k) / t  # 1j is Python's name for the square root of -1
+    # The imaginary parts of the terms k and -k cancel, so we keep only the real parts.
     return np.exp(A) / (2 * t) * (-1.0) ** k * V_hat(s).real
 
 
@@ -79,8 +95,9 @@ def series(V_hat: Function, t: float, A: float, M: int) -> float:
 
 def partial_sums(V_hat: Function, t: float, A: float, last: int) -> np.ndarray:
     """Return the sum of the terms from -M to M, for each M from 0 to `last`."""
-    values = terms(V_hat, t, A, np.arange(last + 1))
-    return 2 * np.cumsum(values) - values[0]  # the term -k equals the term k
+    values = terms(V_hat, t, A, k=np.arange(last + 1))
+    # The term -k equals the term k. So each counts twice, except for the term 0.
+    return 2 * np.cumsum(values) - values[0]
 
 
 def euler(V_hat: Function, t: float, A: float, M: int) -> float:
@@ -89,7 +106,7 @@ def euler(V_hat: Function, t: float, A: float, M: int) -> float:
     The sums up to M, M + 1, ..., M + 11 swing above and below V(t). Averaging each
     with the next cancels most of the swing. We repeat that until one number is left.
     """
-    sums = partial_sums(V_hat, t, A, M + 11)[-12:]  # eleven is the usual choice
+    sums = partial_sums(V_hat, t, A, M + 11)[-12:]  # eleven more is the usual choice
     while len(sums) > 1:
         sums = (sums[:-1] + sums[1:]) / 2
     return float(sums[0])
@@ -99,30 +116,31 @@ def renewal_cost(
     S: Function, L: float, c_P: float, c_F: float, r: float, t: float, m: int = 400
 ) -> float:
     """Approximate V(t) by the renewal equation, on a grid of m steps to a cycle."""
-    if 0 < t < L:  # no part reaches age L in time, so no replacement is planned
+    if 0 < t < L:  # no part reaches age L in time, so only failures are paid for
         L, c_P = t, 0
-    edges, alive = panels(S, L, m)
+    edges, alive = panels(S, L, m)  # alive is S at each edge, and the last edge is L
     h = edges[1]  # the length of a step
-    if not 0 <= t <= 1e7 * h:
-        raise ValueError(f"t must be from 0 to ten million steps of {h:g}, not {t}.")
-    # The chance of failing within each step, and of reaching age L, both discounted.
-    failing = (alive[:-1] - alive[1:]) * np.exp(-r * (edges[1:] - h / 2))
-    planned = alive[-1] * np.exp(-r * edges[-1])
+    _checks.require_horizon(t, h)
+    steps = math.floor(t / h + 1e-9)  # the 1e-9 keeps 2.9999999999 from becoming 2
 
-    # paid[d] is the first cycle's expected cost, if only d steps are left for it.
-    paid = c_F * np.cumsum([0, *failing])
-    paid[m] += c_P * planned
-    # q[d] is the chance that it lasts exactly d steps, times the discount.
+    # The ways in which the first cycle can end. Each is a chance times its discount.
+    middles = edges[1:] - h / 2
+    failing = (alive[:-1] - alive[1:]) * np.exp(-r * middles)  # within each step
+    planned = alive[-1] * np.exp(-r * edges[-1])  # at the age L
+
+    # q[d] is for a cycle of d steps. A failure happens between two edges, so we count
+    # half of it at the edge before, and half at the edge after.
     q = np.zeros(m + 1)
-    q[:-1] += failing / 2  # half of a step's failures count at its start,
-    q[1:] += failing / 2  # and half at its end
+    q[:-1] += failing / 2
+    q[1:] += failing / 2
     q[m] += planned
 
-    steps = int(t / h + 1e-9)  # rounds down, but not 2.9999999999 to 2
     V = np.zeros(steps + 1)  # V[j] is the expected cost with j steps left
     for j in range(1, steps + 1):
-        longest = min(j, m)  # the most steps that the first cycle can take
-        known = V[j - longest : j][::-1]  # V[j - 1], V[j - 2], ...
-        later = q[1 : longest + 1] @ known  # q[1] V[j - 1] + q[2] V[j - 2] + ...
-        V[j] = (paid[longest] + later) / (1 - q[0])
+        first_cycle = c_F * failing[:j].sum()  # only failures within j steps count
+        if j >= m:
+            first_cycle += c_P * planned
+        d = np.arange(1, min(j, m) + 1)  # the lengths that the first cycle can have
+        later_cycles = q[d] @ V[j - d]  # q[1] V[j - 1] + q[2] V[j - 2] + ...
+        V[j] = (first_cycle + later_cycles) / (1 - q[0])
     return float(V[steps])

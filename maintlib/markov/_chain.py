@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
-from maintlib.core.markov import transition_matrix
 from maintlib.markov import _counting, _graph, _states, _uncertainty, _visits
 from maintlib.markov._counting import Log
 from maintlib.markov._engine import elimination
@@ -95,7 +94,7 @@ class MarkovChain:
                 f"State {never_left[0]!r} is never left, so its row cannot be estimated. If "
                 f"nothing can follow it, pass final={every_final}. If not, observe for longer."
             )
-        chain = cls(transition_matrix(shares), names)
+        chain = cls(shares / shares.sum(axis=1, keepdims=True), names)
         chain._counts = values.astype(np.int64)
         chain._final = final_rows
         return chain
@@ -291,7 +290,8 @@ class MarkovChain:
     def reliability(self, n: ArrayLike, up: Up, start: Start = None) -> float | pd.Series:
         """Return R(n), the probability of being in an up state at every step from 0 to n.
 
-        One n gives a float, and several give a Series indexed by n.
+        One n gives a float, and several give a Series indexed by n. The core's
+        `maintlib.core.markov.reliability` takes n last, and its states by number.
         """
         log_reliability = self._survival(up, start).log_reliability(_steps(n))
         return _by_step(n, np.exp(log_reliability), "reliability")

@@ -9,7 +9,6 @@ from scipy.special import ndtri
 
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
-from maintlib.core.markov import transition_matrix
 from maintlib.markov._engine.survival import Survival
 
 
@@ -50,9 +49,8 @@ def warn_if_few(count: int, what: str) -> None:
 def redrawn_rows(counts: Integers, count: int, rng: np.random.Generator) -> Floats:
     """Redraw each row of counts with its total fixed, and return the matrices that result."""
     totals = counts.sum(axis=1)
-    return (
-        rng.multinomial(totals, transition_matrix(counts), (count, len(totals))) / totals[:, None]
-    )
+    shares = counts / totals[:, None]
+    return rng.multinomial(totals, shares, (count, len(totals))) / totals[:, None]
 
 
 def bootstrap(

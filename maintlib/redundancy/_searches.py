@@ -92,6 +92,7 @@ def textbook_genetic_search(
     Notes
     -----
     This runs `maintlib.core.redundancy.genetic_search`, with a faster scorer of populations.
+    The library's own `genetic_search` is another, stronger GA.
 
     Each unit has two genes: whether it is used whole, and its copies from 1 to 5. In a population
     of 100, each parent wins a tournament of two. Parents cross at one point with probability 0.8,
@@ -126,6 +127,8 @@ def genetic_search(
 
     Notes
     -----
+    This is not `maintlib.core.redundancy.genetic_search`, which `textbook_genetic_search` runs.
+
     This GA is ours, not the one that Jang and Kim cite. Parents are drawn at random, and
     each subsystem comes from one of the two. Mutation uses the tabu search's kinds of move. The
     best distinct designs among parents and offspring survive. Overspending is penalised in
@@ -234,16 +237,9 @@ class _Run:
 
 def _for_the_core(catalogue: Catalogue) -> core.System:
     """Return the units that can be bought, named by their numbers in `catalogue.tree`."""
-    system = catalogue.system
-    if system._has_choice.any() or (system._needed > 1).any():
-        raise ValueError(
-            "The paper's moves and heuristics take one type for each unit, of which one copy is "
-            "needed. Use solve, which is exact."
-        )
-    reliability = -np.expm1(system._log_failure)
-    numbers = np.array([reliability, system._price, system._lambda, system._cap]).T[catalogue.rows]
-    parents = [None if parent < 0 else parent for parent in catalogue.tree.parent.tolist()]
-    return core.tree([(unit, parents[unit], *row) for unit, row in enumerate(numbers.tolist())])
+    rows = catalogue.system._rows_for_the_core(catalogue.rows)
+    number = {row[0]: place for place, row in enumerate(rows)}
+    return core.tree([(number[name], number.get(parent), *rest) for name, parent, *rest in rows])
 
 
 def _as_core_design(catalogue: Catalogue, copies: Copies) -> core.Design:

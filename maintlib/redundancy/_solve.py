@@ -43,7 +43,7 @@ def solve(
     budget : float or mapping
         The most to spend, or a limit for each resource: ``{"cost": 200, "weight": 35}``.
     leaves_only : bool
-        Duplicate parts only, never whole modules.
+        Duplicate parts only, never whole modules. The core calls this ``parts_only``.
     mixing : bool
         Let the copies of a unit be of different types.
     time_limit : float

@@ -117,6 +117,24 @@ class System:
     def __repr__(self) -> str:
         return f"System of {len(self._names)} units, {self._tree.is_leaf.sum()} of them parts"
 
+    def _rows_for_the_core(self, rows: Integers | None = None) -> list[tuple[object, ...]]:
+        """Return some rows as `core.tree` takes them: by default, all that can be bought.
+
+        The children of a module that is left out belong to the nearest module above it.
+        """
+        if self._has_choice.any() or (self._needed > 1).any():
+            raise ValueError(
+                "The paper's model, moves and heuristics take one type for each unit, of which "
+                "one copy is needed. Use solve, which is exact."
+            )
+        # With no choice of types, each unit has one row.
+        rows = np.flatnonzero(self._for_sale) if rows is None else rows
+        tree = self._tree.keeping(np.bincount(rows, minlength=self._tree.size) > 0)
+        names = [self._names[row] for row in rows.tolist()]
+        parents = [None if place < 0 else names[place] for place in tree.parent.tolist()]
+        numbers = np.array([-np.expm1(self._log_failure), self._price, self._lambda, self._cap])
+        return list(zip(names, parents, *numbers[:, rows].tolist(), strict=True))
+
     def _arrange(self, table: pd.DataFrame) -> None:
         """Build the tree of units, and put the table's rows in its order."""
         names = table["unit"].unique().tolist()

@@ -1,6 +1,7 @@
 """The slips that a student makes with the core get the right answer, or a plain refusal."""
 
 import math
+import warnings
 from dataclasses import astuple
 
 import numpy as np
@@ -11,8 +12,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from maintlib import papers
+from maintlib import examples, papers
 from maintlib.core import markov, redundancy, replacement, scoring, workforce
+from maintlib.markov import MarkovChain
+from maintlib.redundancy import System, read_system, solve
 from maintlib.replacement import AgeReplacement, GammaWear
 
 # Markov chains
@@ -64,6 +67,68 @@ def test_a_row_that_was_rounded_up_does_not_grow():
     assert_allclose(markov.stationary([[1, 0.004], [0.1, 0.9]]), [0.962, 0.038], atol=5e-4)
 
 
+def test_the_papers_matrix_to_two_decimals_does_not_leak():
+    typed = [[0.48, 0.32, 0.19], [0.53, 0.32, 0.16], [0, 1, 0]]
+    assert_allclose(markov.n_step(typed, 365), [[0.429, 0.422, 0.149]] * 3, atol=0.004)
+
+
+@given(st.integers(0, 2**32), st.integers(3, 6), st.integers(2, 6))
+def test_rounded_rows_are_scaled_alike_on_both_sides_of_1(seed, size, decimals):
+    weights = np.random.default_rng(seed).uniform(1, 9, (size, size))
+    typed = (weights / weights.sum(axis=1, keepdims=True)).round(decimals)
+    meant = typed / typed.sum(axis=1, keepdims=True)
+    far_ahead = np.linalg.matrix_power(meant, 500)
+    with warnings.catch_warnings(action="ignore"):
+        assert_allclose(markov.n_step(typed, 500), far_ahead)
+    assert_allclose(markov.stationary(typed), far_ahead[0])
+    paths = np.linalg.matrix_power(meant[:-1, :-1], 30)
+    assert markov.reliability(typed, range(size - 1), 0, 30) == pytest.approx(paths[0].sum())
+
+
+def test_short_rows_that_could_mean_two_things_say_how_they_were_read():
+    with pytest.warns(UserWarning, match="as rounded"):
+        assert_allclose(markov.n_step([[0.33] * 3] * 3, 99), 1 / 3)
+    with pytest.warns(UserWarning, match="as a part"):
+        assert_allclose(markov.n_step([[0.5, 0.49]] * 2, 99).sum(axis=1), 0.99**99)
+    assert_allclose(markov.n_step([[0.495, 0.495]] * 2, 99).sum(axis=1), 0.99**99)
+
+
+@pytest.mark.parametrize(
+    "by_rows",
+    [[[0.99, 0.01], [0.025, 0.975]], [[0.98, 0.01, 0.01], [0.01, 0.98, 0.01], [0.01, 0.02, 0.97]]],
+)
+def test_a_matrix_typed_by_columns_is_refused_however_close_its_rows_are(by_rows):
+    for use in (
+        markov.stationary,
+        lambda P: markov.n_step(P, 2),
+        lambda P: markov.reliability(P, [0], 0, 2),
+    ):
+        use(by_rows)
+        with pytest.raises(ValueError, match="typed by columns"):
+            use(np.transpose(by_rows))
+
+
+@pytest.mark.parametrize("row", [[0.495, 0.495], [0.505, 0.505], [1 / 3, 0.65], [0.5, 0.52]])
+def test_a_row_that_rounding_cannot_explain_is_refused(row):
+    with pytest.raises(ValueError, match="add up to 1"):
+        markov.stationary([row, [0.2, 0.8]])
+
+
+@pytest.mark.parametrize("form", [lambda t: t, lambda t: t.values.tolist(), lambda t: t / 7])
+def test_counts_with_their_totals_are_refused(form):
+    days = pd.Series(list("ggsgbsggsbsgg"))
+    with_totals = pd.crosstab(days[:-1], days.shift(-1)[:-1], margins=True, margins_name="Jumlah")
+    with pytest.raises(ValueError, match="totals"):
+        markov.transition_matrix(form(with_totals))
+    assert_allclose(markov.transition_matrix(with_totals.iloc[:-1, :-1])[1], [1 / 6, 3 / 6, 2 / 6])
+
+
+def test_a_state_that_only_looks_like_the_totals():
+    counts = np.array([[1, 1, 2], [1, 1, 2], [2, 2, 4]])
+    assert_allclose(markov.transition_matrix(counts[::-1, ::-1]), [[0.5, 0.25, 0.25]] * 3)
+    assert_allclose(MarkovChain.from_counts(counts).stationary(), [0.25, 0.25, 0.5])
+
+
 # Replacement
 
 S = replacement.gamma_survival(2, 1, 10)
@@ -88,6 +153,14 @@ def test_the_grid_is_right_for_any_age_and_horizon(log_age, log_horizon):
         assert found == pytest.approx(policy.expected_cost(L), rel=5e-3, abs=1e-4)
 
 
+@pytest.mark.parametrize("spread", [250, 400])
+def test_lives_below_0_are_left_out(spread):
+    cut_at_0 = stats.truncnorm(-1000 / spread, math.inf, 1000, spread)
+    expected = AgeReplacement(cut_at_0, 3, 5, 0, 5000).expected_cost(700)
+    found = replacement.renewal_cost(stats.norm(1000, spread).sf, 700, 3, 5, 0, 5000, m=700)
+    assert found == pytest.approx(expected, rel=1e-4)
+
+
 def test_a_grid_that_is_too_coarse_is_refused_until_it_is_made_finer():
     steady = stats.expon.sf
     with pytest.raises(ValueError, match="Use more"):
@@ -107,6 +180,7 @@ def test_a_grid_that_is_too_coarse_is_refused_until_it_is_made_finer():
         (lambda: replacement.transform(S, 0, 1, 5, 0.05), "L above 0"),
         (lambda: replacement.transform(stats.expon.cdf, 3, 1, 5, 0.05), r"S\(0\) = 1"),
         (lambda: replacement.renewal_cost(lambda x: 1 - x / 10, 15, 1, 5, 0, 33), "below 0"),
+        (lambda: replacement.transform(stats.norm(5, 4).sf, 3, 1, 5, 0.05), r"S\(0\) = 1"),
         (lambda: replacement.renewal_cost(np.exp, 6, 1, 5, 0, 33), "never rise"),
         (lambda: replacement.euler(lambda s: 1 / s, 33, 100, 9), "A between"),
         (lambda: replacement.renewal_cost(S, 3, 1, 5, 0.05, math.inf), "t must be"),
@@ -136,6 +210,18 @@ def test_a_huge_limit_means_no_limit(none, unit):
         assert not any(missed.values())
 
 
+def test_a_step_for_each_factor_or_for_each_rise():
+    def last_row(step, levels):
+        return scoring.fit([[levels] * 4], [200], [4, 3, 2, 1], 50, step, levels)[0][3].tolist()
+
+    steps = [1, 2, 3, 4]
+    assert last_row(steps, levels=3) == [1, 5, 9]
+    with pytest.raises(ValueError, match="each factor, or one for each rise"):
+        last_row(steps, levels=5)
+    assert last_row(np.reshape(steps, (-1, 1)), levels=5) == [1, 5, 9, 13, 17]
+    assert last_row([steps], levels=5) == [1, 2, 4, 7, 11]
+
+
 def test_scores_from_pandas():
     jobs, targets = pd.DataFrame(JOBS, list("xyz"), dtype=float), pd.DataFrame([5, 9, 9])
     J, missed = scoring.fit(jobs, targets, pd.Series([2, 2], ["p", "q"]), 20, 3, levels=2)
@@ -148,6 +234,8 @@ def test_scores_from_pandas():
     [
         ([[1, 3]], 2, 3, "0 to 2"),
         ([[1, 1.5]], 2, 3, "0 to 2"),
+        ([[1, 1]], [1, 2, 3], 3, "floors must be one number"),
+        ([[1, 1]], 2, [1, 2, 3], "step must be one number"),
         ([[1, 1]], 1e9, 3, "suits the targets"),
         ([[1, 1]], 2, math.inf, "suits the targets"),
         ([[1, 1]], math.nan, 3, "suits the targets"),
@@ -183,6 +271,46 @@ def test_a_system_from_pandas(form):
     assert redundancy.tree(form(pd.DataFrame(ROWS))) == SYSTEM
     capped = redundancy.tree(form(pd.DataFrame(ROWS).assign(most=[None, None, None, 1])))
     assert [unit.most for unit in capped.values()] == [math.inf] * 3 + [1]
+
+
+@pytest.mark.parametrize("form", [lambda t: t, lambda t: t.reset_index(), lambda t: t.itertuples()])
+@pytest.mark.parametrize("header", ["weight", "max_weight", "Größe"])
+def test_a_further_column_is_not_taken_for_the_cap(form, header):
+    table = read_system(examples.path("system.csv")).units.rename(columns={"weight": header})
+    with pytest.raises(ValueError, match="no use for the column"):
+        redundancy.tree(form(table))
+    system = redundancy.tree(form(table.drop(columns=header)))
+    best = redundancy.reliability(system, redundancy.optimum(system, 6000))
+    assert best == pytest.approx(0.962238, abs=1e-6)
+
+
+@pytest.mark.parametrize("cap", [None, 2])
+def test_the_librarys_system_serves_wherever_the_cores_does(cap):
+    not_for_sale = ("frame", "S", None, None, None)
+    given = System([ROWS[0], not_for_sale, ("A", "frame", 0.9, 5, 2), *ROWS[2:]], max_copies=cap)
+    built, genes = redundancy.tree([(*row, cap) for row in ROWS]), [0, 1, 0, 3, 0, 2, 0, 1]
+    assert redundancy.optimum(given, 60) == solve(given, 60).copies
+    for use in [
+        lambda system: redundancy.cost(system, BEST),
+        lambda system: round(redundancy.reliability(system, BEST), 12),
+        lambda system: list(redundancy.moves(system, START)),
+        lambda system: redundancy.neighbours(system, 60, redundancy.moves, START).moves,
+        lambda system: redundancy.random_design(system, 60, np.random.default_rng(0)),
+        lambda system: redundancy.subsystems(system),
+        lambda system: redundancy.decode(system, genes),
+        lambda system: redundancy.evaluate(system, [genes])[0].tolist(),
+        lambda system: [step.design for step in redundancy.tabu_search(system, 60, patience=5)],
+        lambda system: [each.best for each in redundancy.genetic_search(system, 60, patience=5)],
+    ]:
+        assert use(given) == use(built)
+
+
+@pytest.mark.parametrize("more", [{"needed": 2}, {"unit": "A", "type": ["x", "y"]}])
+def test_a_system_that_is_beyond_the_papers_model_is_refused(more):
+    table = pd.DataFrame({"unit": ["A", "B"], "reliability": 0.9, "price": 1} | more)
+    for form in (System(table), System(table).units):
+        with pytest.raises(ValueError, match="Use solve|no use for the column"):
+            redundancy.optimum(form, 60)
 
 
 @pytest.mark.parametrize("whole", [int, np.int64, np.int32])
@@ -352,6 +480,12 @@ def test_a_limit_of_inf_is_no_limit(name):
         ({"tau": 0.55}, "just k"),
         ({"rho": [[0.7, 0.2], [0.8, 0.3]]}, "rho ijk"),
         ({"R": 50}, "percentages"),
+        ({"tau": [55, 55]}, "percentages"),
+        ({"low_zero": 40}, "percentages"),
+        ({"efficiency": [68, 82]}, "percentages"),
+        ({"unavailability": [6, 0.5]}, "percentages"),
+        ({"maintenance_hours": [1500, 2500]}, "worthless value of maintenance_hours first"),
+        ({"efficiency": [0.82, 0.68]}, "worthless value of efficiency first"),
         ({"rho": 100 * INPUTS["rho"]}, "percentages"),
     ],
 )

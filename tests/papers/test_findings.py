@@ -140,7 +140,7 @@ def test_replacement():
     page.holds("ages from # to #", AGES[0], AGES[-1])
     page.holds("gives # ages", len(AGES))
     page.holds("Our default, #,", paper.ASSUMED_A)
-    for phrase in ("best age of #", "Getting its #", "low point at #"):
+    for phrase in ("best age of #", "we get its #", "low point at #"):
         page.holds(phrase, best_by_series())
 
 

@@ -121,10 +121,13 @@ FILES = [
 
 
 def public_names():
-    """Each module's `__all__` or, for a file of the core, what it defines without an underscore."""
+    """Each module's `__all__` or, in the core, the functions and classes with no underscore."""
     for module in (importlib.import_module(f"maintlib.{name}") for name in MODULES.split()):
-        own = [n for n, x in vars(module).items() if inspect.getmodule(x) is module and n[0] != "_"]
-        for name in getattr(module, "__all__", own):
+        names = getattr(module, "__all__", [])
+        if ".core." in module.__name__ or not names:
+            home = {n: getattr(x, "__module__", "") for n, x in vars(module).items() if n[0] != "_"}
+            names = [name for name in home if home[name].startswith(module.__name__)]
+        for name in names:
             yield f"{module.__name__}.{name}", getattr(module, name)
 
 

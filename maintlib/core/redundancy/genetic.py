@@ -1,0 +1,139 @@
+"""A textbook genetic algorithm (GA): breed new designs from the fitter ones."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from maintlib.core import _checks
+from maintlib.core.redundancy.model import (
+    Array,
+    Design,
+    Name,
+    Seed,
+    System,
+    fits,
+    totals,
+    tree,
+)
+
+MOST_COPIES = 5  # that a gene can hold
+
+
+def decode(system: System, genes: Array) -> Design:
+    """Return the design that a row of genes stands for.
+
+    Each unit has two genes: 1 if it is used whole and 0 if not, and then its copies.
+    A part is always whole. The genes inside a module that is whole have no effect.
+    """
+    system = tree(system)  # in case it came as a table
+    pairs = np.reshape(genes, (len(system), 2))  # a row for each unit
+    design = {}
+    split: set[Name] = set()  # the modules that are replaced by their children
+    for name, (is_whole, x) in zip(system, pairs, strict=True):
+        unit = system[name]
+        is_needed = unit.parent is None or unit.parent in split
+        if not is_needed:
+            continue
+        if is_whole or not unit.children:
+            design[name] = int(min(x, unit.most))
+        else:
+            split.add(name)
+    return design
+
+
+def evaluate(system: System, population: Array) -> tuple[Array, Array]:
+    """Return the cost and the log reliability of each row of genes."""
+    system = tree(system)
+    return totals(system, [decode(system, genes) for genes in population])
+
+
+def tournaments(fitness: Array, rng: Generator) -> Array:
+    """Return the number of a parent for each offspring: the fitter of two members."""
+    size = len(fitness)
+    first, second = rng.integers(size, size=(2, size))  # two rows of random members
+    return np.where(fitness[first] >= fitness[second], first, second)
+
+
+def mutate(offspring: Array, low: Array, high: Array, rng: Generator) -> Array:
+    """In each row, give one gene a new random value from its `low` to its `high`."""
+    size, length = offspring.shape
+    rows = np.arange(size)
+    places = rng.integers(length, size=size)  # the gene that changes, in each row
+    offspring[rows, places] = rng.integers(low[places], high[places] + 1)
+    return offspring
+
+
+class Generation(NamedTuple):
+    """One generation of the genetic algorithm."""
+
+    population: Array  #: a row of genes for each member
+    fitness: Array  #: the fitness of each member
+    best: Design | None  #: the most reliable affordable design so far, if any
+    best_log_R: float  #: the logarithm of its reliability
+
+
+def genetic_search(
+    system: System,
+    budget: float,
+    seed: Seed = 0,
+    *,
+    size: int = 100,
+    patience: int = 200,
+    mutate: Callable[[Array, Array, Array, Generator], Array] = mutate,
+    _evaluate: Callable[[System, Array], tuple[Array, Array]] = evaluate,
+) -> Iterator[Generation]:
+    """Breed designs, until `patience` generations bring no better affordable one.
+
+    The library calls this GA `maintlib.redundancy.textbook_genetic_search`. Its own
+    `maintlib.redundancy.genetic_search` is another, stronger one.
+    """
+    system = tree(system)  # in case it came as a table
+    mutate = _checks.guarded_gene_mutation(mutate)
+    rng = np.random.default_rng(seed)
+    # The least and the greatest value of each gene. One byte for each is quickest.
+    low = np.array([0, 1] * len(system), dtype=np.int8)
+    high = np.array([1, MOST_COPIES] * len(system), dtype=np.int8)
+    length = len(low)
+    population = rng.integers(low, high + 1, (size, length)).astype(np.int8)
+
+    best = None
+    best_log_R = -math.inf
+    idle = 0  # the generations since `best` last changed
+    while idle < patience:
+        # Judge each member. We round, so that equal designs tie exactly.
+        costs, log_R = _evaluate(system, population)
+        overspend = np.maximum(costs - budget, 0)
+        penalty = 10 * overspend / (budget if budget > 0 else 1)
+        fitness = (log_R - penalty).round(12)
+
+        # Keep the most reliable design. One that is over the budget cannot be it.
+        if_affordable = np.where(fits(costs, budget), log_R.round(12), -math.inf)
+        leader = if_affordable.argmax()
+        if if_affordable[leader] > best_log_R:
+            best = decode(system, population[leader])
+            best_log_R = if_affordable[leader]
+            idle = 0
+        else:
+            idle += 1
+        yield Generation(population, fitness, best, best_log_R)
+
+        # Step 1: select.
+        mothers = population[tournaments(fitness, rng)]
+        fathers = population[tournaments(fitness, rng)]
+
+        # Step 2: cross. With a cut after the last gene, an offspring copies its mother.
+        is_crossed = rng.random(size) < 0.8
+        cuts = np.where(is_crossed, rng.integers(1, length, size), length)
+        # This table has a row for each offspring, and a column for each gene.
+        is_before_cut = np.arange(length) < cuts[:, np.newaxis]
+        offspring = np.where(is_before_cut, mothers, fathers)
+
+        # Step 3: mutate. `clip` moves any gene back between its bounds.
+        offspring = mutate(offspring, low, high, rng).clip(low, high)
+
+        # Step 4: the fittest member survives, in place of the first offspring.
+        offspring[0] = population[fitness.argmax()]
+        population = offspring

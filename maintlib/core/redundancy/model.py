@@ -1,0 +1,169 @@
+"""A system, the cost and reliability of a design for it, and the best design."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from maintlib.core import _checks
+
+Array = np.ndarray
+Name = Hashable  # of a unit: a text or a number
+Design = dict[Name, int]  # the copies of each unit in use
+Seed = int | Generator | None
+TIE = 1e-12  # a smaller difference is a rounding error: 0.1 + 0.2 should fit into 0.3
+
+
+class Unit(NamedTuple):
+    """A module, or a part if it has no children."""
+
+    parent: Name  #: the module that contains it, or None at the top
+    children: list[Name]  #: the units directly inside it
+    r: float  #: the reliability of one copy
+    c: float  #: the price of one copy
+    lam: float  #: the paper's lambda. Connecting x copies costs a further lam ** x
+    most: float = math.inf  #: the most copies allowed
+
+
+System = dict[Name, Unit]  # each module is followed by everything inside it
+
+
+def tree(rows: Iterable[Sequence[object]] | System) -> System:
+    """Build a system from rows of: name, parent, r, c, lam, and optionally most.
+
+    The rows may be a list, a pandas table or the library's
+    `maintlib.redundancy.System`. A system that is built already is returned as it is.
+    """
+    if isinstance(rows, dict):
+        return rows
+    rows_by_name = _checks.rows_of_units(rows)
+    children: dict[Name, list[Name]] = defaultdict(list)
+    for name, row in rows_by_name.items():
+        children[row.parent].append(name)
+
+    system = {}
+    waiting = children[None]  # we start with the units at the top
+    while waiting:
+        name, *others = waiting
+        parent, r, c, lam, most = rows_by_name[name]
+        system[name] = Unit(parent, children[name], r, c, lam, most)
+        waiting = children[name] + others  # so its children come next
+    _checks.require_all_reached(rows_by_name, system)
+    return system
+
+
+def tops(system: System) -> list[Name]:
+    """Return the units that are in no module."""
+    return [name for name, unit in system.items() if unit.parent is None]
+
+
+def _in_use(system: System, design: Design) -> list[tuple[Unit, int]]:
+    """Return each unit that a design uses, with its number of copies."""
+    system = tree(system)
+    return [(system[name], _checks.plain(x)) for name, x in design.items() if x != 0]
+
+
+def cost(system: System, design: Design) -> float:
+    """Return the sum of c x + lam^x over the units in use."""
+    return sum(unit.c * x + unit.lam**x for unit, x in _in_use(system, design))
+
+
+def reliability(system: System, design: Design) -> float:
+    """Return the product of 1 - (1 - r)^x: each unit in use needs a working copy."""
+    return math.exp(log_reliability(system, design))
+
+
+def log_reliability(system: System, design: Design) -> float:
+    """Return log R. The searches use it, because a huge system's R rounds to 0."""
+    groups = _in_use(system, design)
+    return sum(math.log(_one_works(unit.r, x)) for unit, x in groups)
+
+
+def _one_works(r: float, x: int) -> float:
+    """Return the probability that at least one of x copies works."""
+    all_fail = (1 - r) ** x
+    if all_fail == 1:  # r is so tiny that 1 - r was rounded to 1
+        return r * x
+    return 1 - all_fail
+
+
+def totals(system: System, designs: list[Design]) -> tuple[Array, Array]:
+    """Return the cost and the log reliability of each design."""
+    system = tree(system)
+    costs = [cost(system, design) for design in designs]
+    log_R = [log_reliability(system, design) for design in designs]
+    return np.array(costs, dtype=float), np.array(log_R)
+
+
+def fits(spent: float | Array, budget: float) -> bool | Array:
+    """Tell whether a cost, or each of an array of costs, is within the budget."""
+    return spent <= budget * (1 + TIE)
+
+
+def may_have(unit: Unit, x: int, budget: float) -> bool:
+    """Tell whether x copies of a unit are worth trying. One copy always is."""
+    if x <= 1:
+        return True
+    if x > unit.most:
+        return False
+    others_all_fail = (1 - unit.r) ** (x - 1)
+    if others_all_fail <= 1e-18:  # so the last copy would add nothing
+        return False
+    return bool(fits(unit.c * x, budget) and fits(unit.lam**x, budget))
+
+
+def optimum(system: System, budget: float, parts_only: bool = False) -> Design:
+    """Return the most reliable design within the budget, and the cheapest of equals.
+
+    We list the good designs of each part, then of each module, and last of the system.
+    `parts_only` rules out the modules. The library's `maintlib.redundancy.solve` calls
+    that option `leaves_only`.
+    """
+    system = tree(system)
+    designs_of: dict[Name, list[Design]] = {}
+
+    def in_series(names: list[Name]) -> list[Design]:
+        """Combine the designs of these units, adding one unit at a time."""
+        kept: list[Design] = [{}]
+        for name in names:
+            combined = [so_far | more for so_far in kept for more in designs_of[name]]
+            kept = _worth_keeping(system, combined, budget)
+        return kept
+
+    for name, unit in reversed(system.items()):  # children come before their module
+        designs_of[name] = []
+        if unit.children:
+            designs_of[name] += in_series(unit.children)
+        if not (unit.children and parts_only):
+            designs_of[name] += _copies_of(name, unit, budget)
+    designs = in_series(tops(system))
+    _checks.require_affordable(len(designs) > 0, budget)
+    return designs[-1]  # the dearest that was kept is the most reliable
+
+
+def _copies_of(name: Name, unit: Unit, budget: float) -> list[Design]:
+    """List the designs that use just this unit: one copy, two copies, and so on."""
+    designs = []
+    x = 1
+    while may_have(unit, x, budget):
+        designs.append({name: x})
+        x += 1
+    return designs
+
+
+def _worth_keeping(
+    system: System, designs: list[Design], budget: float
+) -> list[Design]:
+    """Keep each affordable design that is more reliable than every cheaper one."""
+    kept = []
+    best_log_R = -math.inf
+    for design in sorted(designs, key=partial(cost, system)):  # the cheapest first
+        log_R = log_reliability(system, design)
+        if log_R > best_log_R + TIE and fits(cost(system, design), budget):
+            kept.append(design)
+            best_log_R = log_R
+    return kept
