@@ -7,10 +7,10 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """Start the slow files first, so that both workers finish together.
 
-    Of the files that share a fork, only one is among them. So the other worker never waits for it.
+    Of the files that share a fork, only one starts early. So the other worker never waits for it.
     """
     slow = ["test_publishing", "test_forks", "test_site", "test_one_path"]
-    slow += ["redundancy", "redundancy_beyond", "workforce"]
+    slow += ["redundancy", "redundancy_beyond", "workforce", "test_install", "test_new_chapter"]
     places = {name: place for place, name in enumerate(slow)}
     items.sort(key=lambda item: places.get(item.path.stem, len(slow)))
 
