@@ -35,7 +35,7 @@ def require_probability(**values: float) -> None:
             raise ValueError(f"{name} is a probability, so it cannot be {value}.")
 
 
-def plain(value: Value) -> Value:
+def python_number(value: Value) -> Value:
     """Turn a NumPy number into Python's own, whose powers cannot overflow."""
     return value.item() if isinstance(value, np.generic) else value
 
@@ -57,17 +57,24 @@ def _square(table: Any) -> Array:
 
 def _columns_in_the_order_of_the_rows(table: Any) -> Any:
     """Match a pandas table's labels, if both of its axes name the states."""
-    rows, columns = list(table.index), list(table.columns)
-    if set(rows) == set(columns) and len(set(rows)) == len(rows):
-        return table.loc[:, rows]
+    # As text, since a CSV file gives the label 1 to a row and "1" to its column.
+    rows, columns = ([_label(each) for each in axis] for axis in table.axes)
+    if set(rows) == set(columns) and len(set(rows)) == len(rows) == len(columns):
+        return table.iloc[:, [columns.index(row) for row in rows]]
     # An axis that counts 0, 1, 2 and has no title says nothing about the states.
     both_name_states = all(
         axis.name or list(axis) != list(range(len(axis))) for axis in table.axes
     )
-    unmatched = set(rows) ^ set(columns)
+    unmatched = sorted(set(rows) ^ set(columns))
     if both_name_states and unmatched and set(rows) & set(columns):
-        raise ValueError(f"Each state needs a row and a column, unlike {unmatched}.")
+        raise ValueError(
+            f"Each state needs a row and a column. These have only one: {unmatched}."
+        )
     return table
+
+
+def _label(state: object) -> str:
+    return str(state).removesuffix(".0")
 
 
 def table_of_counts(counts: ArrayLike) -> Array:
@@ -78,7 +85,7 @@ def table_of_counts(counts: ArrayLike) -> Array:
         np.allclose(each[:-1].sum(axis=0), each[-1], rtol=1e-12, atol=0)
         for each in (counts, counts.T)
     )
-    if ends_in_totals and len(counts) > 2:  # with two, the counts are merely equal
+    if ends_in_totals and len(counts) > 2:  # [[5, 5], [5, 5]] has no totals
         raise ValueError(
             "The last row and column of counts are the totals of the others. Leave "
             "them out. If they really are a state, put that state in another place."
@@ -95,68 +102,87 @@ def _rounding_of_rows(P: Array) -> Array:
     return np.where(P > 1e-7, error, 0).sum(axis=1)
 
 
-def _totals_and_rounding(P: Array) -> tuple[Array, Array]:
-    """Return the rows' totals and their rounding. Refuse what is no part of a chain."""
-    totals, rounding = P.sum(axis=1), _rounding_of_rows(P)
+def _require_rows_of_a_chain(P: Array) -> None:
+    """Refuse a matrix that is typed by columns, or has a row that adds up to over 1."""
+    totals = P.sum(axis=1)
     by_columns = np.allclose(P.sum(axis=0), 1, rtol=0, atol=_EXACT)
     if by_columns and not np.allclose(totals, 1, rtol=0, atol=_EXACT):
         raise ValueError(
             f"Each row of P must add up to 1, not {totals}. Its columns do, so it "
             "seems to be typed by columns. Pass np.transpose(P)."
         )
-    if (totals > 1 + rounding + _EXACT).any():
+    if (totals > 1 + _rounding_of_rows(P) + _EXACT).any():
         raise ValueError(f"Each row of P must add up to 1, not {totals}.")
-    return totals, rounding
+
+
+def _may_add_up_to_1(P: Array) -> Array:
+    """Tell for each row whether its digits explain why its total is below 1."""
+    rounding = _rounding_of_rows(P)
+    if_cut_off = np.minimum(2 * rounding - 2 * _EXACT, 0.02)  # as in 0.166 for 1/6
+    return 1 - P.sum(axis=1) <= np.maximum(rounding, if_cut_off) + _EXACT
+
+
+def _scaled(P: Array, rows: Array, advice: str = "") -> Array:
+    """Divide some rows by their totals, and say so if that changes them visibly."""
+    totals = np.where(rows, P.sum(axis=1), 1)
+    if not np.allclose(totals, 1, rtol=0, atol=1e-5):
+        warnings.warn(
+            f"The rows of P add up to {P.sum(axis=1)}. We take them as rounded, and "
+            f"divide each by its total. More decimals would be better.{advice}",
+            stacklevel=4,
+        )
+    return P / totals[:, np.newaxis]
 
 
 def whole_chain(P: ArrayLike) -> Array:
     """Return P with rows that add up to exactly 1."""
     P = _square(P)
-    totals, rounding = _totals_and_rounding(P)
-    if (totals < 1 - rounding - _EXACT).any():
-        raise ValueError(f"Each row of P must add up to 1, not {totals}.")
-    return P / totals[:, np.newaxis]
-
-
-def _part_of_chain(P: Array) -> Array:
-    """Return P with rows that add up to at most 1."""
-    totals, _ = _totals_and_rounding(P)
-    return P / np.maximum(totals, 1)[:, np.newaxis]
+    _require_rows_of_a_chain(P)
+    is_whole = _may_add_up_to_1(P)
+    if not is_whole.all():
+        raise ValueError(f"Each row of P must add up to 1, not {P.sum(axis=1)}.")
+    return _scaled(P, is_whole)
 
 
 def whole_chain_or_part(P: ArrayLike) -> Array:
-    """Take P as a part if a row is too short for rounding, and say so if in doubt."""
+    """Decide whether P is a rounded matrix or a part of one. If in doubt, say so."""
     P = _square(P)
-    totals, rounding = _totals_and_rounding(P)
-    shortfall = 1 - totals
-    if (shortfall > rounding + _EXACT).any():
-        return _part_of_chain(P)
-    if (shortfall < _EXACT).all() or (shortfall < -_EXACT).any():
-        return whole_chain(P)
+    _require_rows_of_a_chain(P)
+    missing = 1 - P.sum(axis=1)
+    is_whole = _may_add_up_to_1(P)
+    if not is_whole.all():
+        return _scaled(P, missing < 0)
+    if (missing < -_EXACT).any():  # only rounding can take a row over 1
+        return _scaled(P, is_whole)
 
-    # No row is over 1, so the short ones may be rounded, or may lack a rare failure.
-    # Rounding seldom loses as much as it can, or more than 0.02.
-    is_rounded = (shortfall < np.clip(rounding - _EXACT, _EXACT, 0.02)).all()
-    reading = (
-        "rounded, and divide each by its total. If P is only a part of a matrix, use "
-        "np.linalg.matrix_power(P, n)"
-        if is_rounded
-        else "a part of a matrix. If they are rounded, divide each by its total first"
-    )
+    # What is missing may be due to rounding, or may be a rare failure that was left
+    # out. We take it as rounding if it is less than the most that rounding can lose.
+    if (missing < np.clip(_rounding_of_rows(P) - _EXACT, _EXACT, 0.02)).all():
+        advice = " If P is only a part of a matrix, use np.linalg.matrix_power(P, n)."
+        return _scaled(P, is_whole, advice)
     warnings.warn(
-        f"The rows of P add up to {totals}. We take them as {reading}.", stacklevel=3
+        f"The rows of P add up to {1 - missing}. We take P as a part of a matrix. If "
+        "it is a whole one, first divide each row by its total.",
+        stacklevel=3,
     )
-    return whole_chain(P) if is_rounded else _part_of_chain(P)
+    return P
 
 
 def chain_and_up_states(P: ArrayLike, up: Any, start: int) -> tuple[Array, list[int]]:
     P = _square(P)
     U = [state for state in range(len(P)) if state in np.ravel(up)]
-    if start not in U or len(U) < np.size(up) or np.asarray(up).dtype == bool:
-        raise ValueError("up must give each state's number once, and include start.")
+    is_mask = np.asarray(up).dtype == bool
+    if np.ndim(start) or start not in U or len(U) < np.size(up) or is_mask:
+        raise ValueError(
+            "Call reliability(P, up, start, n). up must give each state's number once, "
+            "and include start."
+        )
+    _require_rows_of_a_chain(P)
     if len(U) == len(P):  # the failed states have been left out already
-        return _part_of_chain(P), U
-    return whole_chain(P), U
+        return _scaled(P, P.sum(axis=1) > 1), U
+    if not _may_add_up_to_1(P)[U].all():  # the other rows have no effect
+        raise ValueError(f"Each row of P must add up to 1, not {P.sum(axis=1)}.")
+    return _scaled(P, np.isin(range(len(P)), U)), U
 
 
 def number_of_days(n: int) -> int:
@@ -279,8 +305,15 @@ def require_similar_sizes(highest_score: float, targets: ArrayLike) -> None:
 
 # Redundancy
 
-_LIBRARYS_HEADERS = ["unit", "parent", "reliability", "price", "lambda"]
-_WORDS_FOR_A_CAP = {"most", "max", "maximum", "cap", "limit", "copies", "x"}
+#: The headers that name each of the five columns. The library's own come first.
+_HEADERS = (
+    ("unit", "name"),
+    ("parent",),
+    ("reliability", "r"),
+    ("price", "c", "cost"),
+    ("lambda", "lam", "λ"),
+)
+_CAP = re.compile(r"([xn]|copies)?(most|max|maximum|cap|limit|upper)([xn]|copies)?")
 
 
 class Row(NamedTuple):
@@ -318,28 +351,39 @@ def rows_of_units(rows: Any) -> dict[Hashable, Row]:
 
 def _cell(value: Any) -> Any:
     """Return a plain number or name, or None for an empty cell."""
-    value = plain(value)
+    value = python_number(value)
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
 def _rows_of_a_table(table: Any) -> Array:
     if table.index.name == "unit" and "unit" not in table.columns:
         table = table.reset_index()
-    if set(_LIBRARYS_HEADERS) <= set(table.columns):
-        others = [name for name in table.columns if name not in _LIBRARYS_HEADERS]
-        table = table[_LIBRARYS_HEADERS + others]
+    found = [[name for name in table.columns if name in each] for each in _HEADERS]
+    if all(len(names) == 1 for names in found):
+        five = [name for (name,) in found]
+        table = table[five + [name for name in table.columns if name not in five]]
+    elif not all(found) and {"unit", "reliability", "price"} <= set(table.columns):
+        raise ValueError(
+            "This table lacks the column parent or lambda. Add it, or pass "
+            "maintlib.redundancy.System(table)."
+        )
     _require_no_other_column(table.columns)
     return table.to_numpy(object, na_value=None)
 
 
 def _require_no_other_column(headers: Iterable[Hashable]) -> None:
-    """Refuse a sixth column, unless its header says that it is the cap, or nothing."""
+    """Refuse a sixth column, unless its header names the cap or is only a number."""
     for header in list(headers)[5:]:
-        if not set(re.findall(r"[^\W\d_]+", str(header).lower())) <= _WORDS_FOR_A_CAP:
+        letters = re.sub(r"[\W\d_]", "", str(header).lower())
+        if letters in ("needed", "type"):
+            raise ValueError(
+                f"The core has no {header!r}. Use solve, from maintlib.redundancy."
+            )
+        if letters and not _CAP.fullmatch(letters):
             raise ValueError(
                 f"The core has no use for the column {header!r}. Leave it out, or pass "
                 "the library's System itself. If it is the most copies allowed, "
-                "rename it to 'most'."
+                "rename it to 'max_copies'."
             )
 
 
@@ -419,6 +463,7 @@ def guarded_gene_mutation(mutate: Callable[..., ArrayLike]) -> Callable[..., Arr
 
 # The workforce model
 
+_SURELY_PER_CENT = 2  # a limit a little over 1 may only mean that there is none
 _GOALS_THAT_RISE = ("survival_hours", "efficiency")
 _GOALS_THAT_FALL = ("unavailability", "maintenance_hours")
 
@@ -431,7 +476,8 @@ def require_two_limits(worthless: float, ideal: float) -> None:
 
 def limits_of_goal(name: str, inputs: Mapping[str, Any]) -> tuple[float, float]:
     worthless, ideal = inputs[name]
-    if name in ("efficiency", "unavailability") and max(worthless, ideal) > 1:
+    is_share = name in ("efficiency", "unavailability")
+    if is_share and max(worthless, ideal) > _SURELY_PER_CENT:
         raise ValueError(f"The limits of {name} are fractions, not percentages.")
     if (name in _GOALS_THAT_RISE and ideal < worthless) or (
         name in _GOALS_THAT_FALL and ideal > worthless
@@ -449,10 +495,19 @@ def as_model(plan: Iterable[ArrayLike], inputs: Mapping[str, Any]) -> SimpleName
     if m.x.ndim != m.rho.ndim + 1 or m.x.ndim < 4 or by_machine != {m.rho.shape[2:]}:
         raise ValueError("x needs axes ijkt, rho ijk, and lam, MTTR, tau, q, e just k.")
     tau = m.tau[m.tau < math.inf].max(initial=0)  # a limit of inf is no limit
-    if max(m.rho.max(), tau, m.p, m.R, m.omega, m.r, m.low_zero) > 1:
+    largest_share = max(m.rho.max(), m.p, m.R, m.omega, m.r)
+    if largest_share > 1 or max(tau, m.low_zero) > _SURELY_PER_CENT:
         raise ValueError(
             "rho, tau, p, R, omega, r and low_zero are fractions, not percentages."
         )
+    sections, _, machines, periods = m.x.shape[:4]
+    for name in ("H", "b"):
+        row = getattr(m, name, np.zeros(()))
+        if row.shape == (periods,) and periods in (sections, machines) and np.ptp(row):
+            raise ValueError(
+                f"{name} does not say what its {periods} numbers are for. Give it an "
+                "axis for the machine, and one for the period."
+            )
     return m
 
 

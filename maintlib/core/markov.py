@@ -3,7 +3,7 @@
 The machine is in one state each day, and the states are numbered from 0. P[i, j] is
 the probability that a day in state i is followed by a day in state j. So each row of P
 adds up to 1. A row that misses 1 only because its numbers were rounded, to two or more
-decimals, is divided by its total.
+decimals, is divided by its total, with a warning.
 """
 
 import numpy as np
@@ -46,8 +46,8 @@ def stationary(P: ArrayLike) -> np.ndarray:
 def reliability(P: ArrayLike, up: ArrayLike, start: int, n: int) -> float:
     """Return R(n), the probability that the machine works on every day from 0 to n.
 
-    `up` lists the states in which it works, and `start` is its state on day 0.
-    The library's `maintlib.markov.MarkovChain.reliability` takes n first.
+    `up` lists the numbers of the states in which it works, and `start` is the number of
+    its state on day 0. Note that `maintlib.markov.MarkovChain.reliability` has n first.
     """
     P, U = _checks.chain_and_up_states(P, up, start)
     n = _checks.number_of_days(n)

@@ -32,7 +32,7 @@ def gamma_survival(
         mean_rate=mean_rate, variance_rate=variance_rate, threshold=threshold
     )
     scale = variance_rate / mean_rate
-    shape_rate = mean_rate / scale
+    shape_rate = mean_rate / scale  # which is mean_rate^2 / variance_rate
 
     def S(x: ArrayLike) -> np.ndarray:
         shape = shape_rate * np.asarray(x)
@@ -53,9 +53,10 @@ def panels(S: Function, L: float, n: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _last_age_needed(S: Function, L: float) -> float:
-    """Halve L for as long as practically no part survives to half of it."""
+    """While almost no part reaches the age L / 2, halve L."""
     practically_none = 1e-15
-    L = min(L, 1e60)  # an infinite age could not be halved
+    # We keep L from 1e-60 to 1e60, so that the loop ends even if L is infinite.
+    L = min(L, 1e60)
     while L > 1e-60 and S(np.array([L / 2])) < practically_none:
         L = L / 2
     return L
@@ -65,17 +66,18 @@ def transform(
     S: Function, L: float, c_P: float, c_F: float, r: float, n: int = 50
 ) -> Function:
     """Return the function V_hat(s), the Laplace transform of V, using n panels."""
-    edges, alive = panels(S, L, n)  # alive is S at each edge, and the last edge is L
+    edges, alive = panels(S, L, n)  # alive is S at each edge
+    L = edges[-1]  # this is still L, or less if no part lives that long
     middles = (edges[:-1] + edges[1:]) / 2  # where we put each panel's failures
     failing = alive[:-1] - alive[1:]  # the probability of failure within each panel
 
     def V_hat(s: ArrayLike) -> np.ndarray:
         s = np.asarray(s)  # one value of s, or many at once
-        p = np.exp(-(s + r) * edges[-1]) * alive[-1]
-        # This table has a row for each s, and a column for each panel.
+        p = np.exp(-(s + r) * L) * alive[-1]  # equation AR.4
+        # `outer` multiplies every s + r (a row) by every middle (a column).
         discounts = np.exp(-np.multiply.outer(s + r, middles))
         f = discounts @ failing  # multiplies, and adds up over the panels
-        return (c_P * p + c_F * f) / (s * (1 - p - f))
+        return (c_P * p + c_F * f) / (s * (1 - p - f))  # equation AR.5
 
     return V_hat
 
@@ -96,7 +98,8 @@ def series(V_hat: Function, t: float, A: float, M: int) -> float:
 def partial_sums(V_hat: Function, t: float, A: float, last: int) -> np.ndarray:
     """Return the sum of the terms from -M to M, for each M from 0 to `last`."""
     values = terms(V_hat, t, A, k=np.arange(last + 1))
-    # The term -k equals the term k. So each counts twice, except for the term 0.
+    # The terms k and -k have the same real part, so we double the running total.
+    # That counts the term 0 twice, so we take it off once.
     return 2 * np.cumsum(values) - values[0]
 
 
@@ -116,31 +119,33 @@ def renewal_cost(
     S: Function, L: float, c_P: float, c_F: float, r: float, t: float, m: int = 400
 ) -> float:
     """Approximate V(t) by the renewal equation, on a grid of m steps to a cycle."""
-    if 0 < t < L:  # no part reaches age L in time, so only failures are paid for
+    if 0 < t < L:
+        # No part reaches age L in time. We end the cycle at t instead, free of charge.
         L, c_P = t, 0
-    edges, alive = panels(S, L, m)  # alive is S at each edge, and the last edge is L
+    edges, alive = panels(S, L, m)  # alive is S at each edge
+    L = edges[-1]  # this is still L, or less if no part lives that long
     h = edges[1]  # the length of a step
     _checks.require_horizon(t, h)
     steps = math.floor(t / h + 1e-9)  # the 1e-9 keeps 2.9999999999 from becoming 2
 
     # The ways in which the first cycle can end. Each is a chance times its discount.
     middles = edges[1:] - h / 2
-    failing = (alive[:-1] - alive[1:]) * np.exp(-r * middles)  # within each step
-    planned = alive[-1] * np.exp(-r * edges[-1])  # at the age L
+    failure = (alive[:-1] - alive[1:]) * np.exp(-r * middles)  # within each step
+    planned = alive[-1] * np.exp(-r * L)  # at the age L
 
     # q[d] is for a cycle of d steps. A failure happens between two edges, so we count
     # half of it at the edge before, and half at the edge after.
     q = np.zeros(m + 1)
-    q[:-1] += failing / 2
-    q[1:] += failing / 2
+    q[:-1] += failure / 2
+    q[1:] += failure / 2
     q[m] += planned
 
     V = np.zeros(steps + 1)  # V[j] is the expected cost with j steps left
     for j in range(1, steps + 1):
-        first_cycle = c_F * failing[:j].sum()  # only failures within j steps count
-        if j >= m:
+        first_cycle = c_F * failure[:j].sum()  # only failures within j steps count
+        if j >= m:  # there is time to reach the age L
             first_cycle += c_P * planned
         d = np.arange(1, min(j, m) + 1)  # the lengths that the first cycle can have
         later_cycles = q[d] @ V[j - d]  # q[1] V[j - 1] + q[2] V[j - 2] + ...
-        V[j] = (first_cycle + later_cycles) / (1 - q[0])
+        V[j] = (first_cycle + later_cycles) / (1 - q[0])  # AR.8, solved for V[j]
     return float(V[steps])

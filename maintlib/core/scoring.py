@@ -50,7 +50,7 @@ def deviations(
 
 def minimise_in_turn(
     objectives: Iterable[cp.Expression],
-    solver: str = cp.HIGHS,
+    solver: str = cp.HIGHS,  # a program that solves linear programmes
     tolerance: float = 1e-10,
 ) -> list[float]:
     """Minimise each objective while keeping all the earlier ones at their minimum.
@@ -77,8 +77,11 @@ def fit(
     step: ArrayLike,
     levels: int = 5,
 ) -> tuple[np.ndarray, dict[str, float]]:
-    """Return a best table J, one with the smallest sum, and each goal's deviation."""
-    factors = np.shape(jobs)[1]
+    """Return a best table J, one with the smallest sum, and each goal's deviation.
+
+    This is like the chapter's `best_table`, with a change of unit that you can skip.
+    """
+    factors = np.shape(jobs)[1]  # how many there are
     scale = _Scale(targets, floors, step, factors, levels)
     limits = [scale.down(limit) for limit in (targets, floors, ceiling, step)]
 
@@ -101,11 +104,12 @@ class _Scale:
         factors: int,
         levels: int,
     ) -> None:
-        # The floors and the steps never call for a higher score than this.
+        # Our unit is the top score of a factor with the largest floor and step.
         highest = np.max(np.abs(floors)) + np.max(np.abs(step)) * (levels - 1)
         _checks.require_similar_sizes(highest, targets)
         self.unit = highest if highest > 0 else 1
-        # In this unit no job scores so much. A higher limit, even inf, means the same.
+        # Each score is then at most 1, so no job reaches this total. We cut any higher
+        # limit down to it, because the solver cannot take one such as inf.
         self.out_of_reach = factors * levels
 
     def down(self, limit: ArrayLike) -> np.ndarray:
@@ -115,5 +119,6 @@ class _Scale:
     def up(self, solved: cp.Expression) -> np.ndarray:
         """Turn the solver's answer into points."""
         in_points = np.asarray(solved.value) * self.unit
-        decimals = 7 - int(np.log10(self.unit))  # eight digits, so 7.9999999999 is 8
+        # Round away errors such as 7.9999999999 for 8. A unit of 20 keeps 6 decimals.
+        decimals = 7 - int(np.log10(self.unit))
         return in_points.round(decimals) + 0.0  # adding 0 turns -0.0 into 0.0

@@ -1,7 +1,7 @@
 """The slips that a student makes with the core get the right answer, or a plain refusal."""
 
+import io
 import math
-import warnings
 from dataclasses import astuple
 
 import numpy as np
@@ -62,6 +62,10 @@ def test_what_is_no_chain_is_refused(call, message):
         call()
 
 
+ROUNDED = pytest.mark.filterwarnings("ignore:The rows of P add up to")
+
+
+@ROUNDED
 def test_a_row_that_was_rounded_up_does_not_grow():
     assert markov.reliability([[0.67, 0.17, 0.17]] * 3, [0, 1, 2], 0, 100) == pytest.approx(1)
     assert_allclose(markov.stationary([[1, 0.004], [0.1, 0.9]]), [0.962, 0.038], atol=5e-4)
@@ -69,17 +73,36 @@ def test_a_row_that_was_rounded_up_does_not_grow():
 
 def test_the_papers_matrix_to_two_decimals_does_not_leak():
     typed = [[0.48, 0.32, 0.19], [0.53, 0.32, 0.16], [0, 1, 0]]
-    assert_allclose(markov.n_step(typed, 365), [[0.429, 0.422, 0.149]] * 3, atol=0.004)
+    with pytest.warns(UserWarning, match="as rounded") as warned:
+        assert_allclose(markov.n_step(typed, 365), [[0.429, 0.422, 0.149]] * 3, atol=0.004)
+    assert warned[0].filename == __file__
 
 
+def test_decimals_that_were_cut_off():
+    typed = [[0.666, 0.166, 0.166], [0.25, 0.5, 0.25], [0.1, 0.1, 0.8]]
+    with pytest.warns(UserWarning, match="as rounded"):
+        assert_allclose(markov.stationary(typed), [0.3, 0.2, 0.5], atol=1e-3)
+    with pytest.warns(UserWarning, match="as a part"):
+        markov.n_step(typed, 365)
+
+
+def test_the_row_of_a_failed_state_may_be_empty():
+    assert markov.reliability([[0.9, 0.1], [0, 0]], [0], 0, 10) == pytest.approx(0.9**10)
+
+
+def test_labels_from_a_csv_file_are_matched():
+    counts = pd.read_csv(io.StringIO("state,1,2\n2,3,7\n1,8,2"), index_col=0)
+    assert_allclose(markov.transition_matrix(counts), [[0.7, 0.3], [0.2, 0.8]])
+
+
+@ROUNDED
 @given(st.integers(0, 2**32), st.integers(3, 6), st.integers(2, 6))
 def test_rounded_rows_are_scaled_alike_on_both_sides_of_1(seed, size, decimals):
     weights = np.random.default_rng(seed).uniform(1, 9, (size, size))
     typed = (weights / weights.sum(axis=1, keepdims=True)).round(decimals)
     meant = typed / typed.sum(axis=1, keepdims=True)
     far_ahead = np.linalg.matrix_power(meant, 500)
-    with warnings.catch_warnings(action="ignore"):
-        assert_allclose(markov.n_step(typed, 500), far_ahead)
+    assert_allclose(markov.n_step(typed, 500), far_ahead)
     assert_allclose(markov.stationary(typed), far_ahead[0])
     paths = np.linalg.matrix_power(meant[:-1, :-1], 30)
     assert markov.reliability(typed, range(size - 1), 0, 30) == pytest.approx(paths[0].sum())
@@ -274,7 +297,7 @@ def test_a_system_from_pandas(form):
 
 
 @pytest.mark.parametrize("form", [lambda t: t, lambda t: t.reset_index(), lambda t: t.itertuples()])
-@pytest.mark.parametrize("header", ["weight", "max_weight", "Größe"])
+@pytest.mark.parametrize("header", ["weight", "max_weight", "copies", "Größe"])
 def test_a_further_column_is_not_taken_for_the_cap(form, header):
     table = read_system(examples.path("system.csv")).units.rename(columns={"weight": header})
     with pytest.raises(ValueError, match="no use for the column"):
@@ -282,6 +305,15 @@ def test_a_further_column_is_not_taken_for_the_cap(form, header):
     system = redundancy.tree(form(table.drop(columns=header)))
     best = redundancy.reliability(system, redundancy.optimum(system, 6000))
     assert best == pytest.approx(0.962238, abs=1e-6)
+
+
+def test_headers_outrank_positions():
+    table = pd.DataFrame(ROWS, columns=["name", "parent", "r", "c", "lam"])
+    assert redundancy.tree(table[["name", "parent", "r", "lam", "c"]]) == SYSTEM
+    table.columns = ["unit", "parent", "reliability", "price", "weight"]
+    with pytest.raises(ValueError, match="lacks the column"):
+        redundancy.tree(table)
+    assert {unit.lam for unit in redundancy.tree(System(table)).values()} == {0}
 
 
 @pytest.mark.parametrize("cap", [None, 2])
@@ -309,7 +341,7 @@ def test_the_librarys_system_serves_wherever_the_cores_does(cap):
 def test_a_system_that_is_beyond_the_papers_model_is_refused(more):
     table = pd.DataFrame({"unit": ["A", "B"], "reliability": 0.9, "price": 1} | more)
     for form in (System(table), System(table).units):
-        with pytest.raises(ValueError, match="Use solve|no use for the column"):
+        with pytest.raises(ValueError, match="Use solve"):
             redundancy.optimum(form, 60)
 
 
@@ -465,6 +497,14 @@ def test_a_vectorized_fitness_may_return_a_table():
 
 PLAN = astuple(papers.workforce.printed_plan())
 INPUTS = papers.workforce.reconstructed_problem().inputs()
+
+
+def test_work_for_each_machine_is_not_taken_for_each_period():
+    two_periods = [part[..., :2] for part in PLAN]
+    with pytest.raises(ValueError, match="axis for the machine"):
+        workforce.constraints(two_periods, INPUTS | {"H": [100, 30]})
+    excess = workforce.constraints(two_periods, INPUTS | {"H": [[1e6], [30]]})
+    assert (excess["preventive work done"] > 0).tolist() == [[True, True], [False, False]]
 
 
 @pytest.mark.parametrize("name", ["budget", "b", "max_preventive"])

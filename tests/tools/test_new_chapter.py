@@ -20,7 +20,12 @@ def test_the_chapter_passes_the_guides_checks(fork):
     # These options keep the fork's tests from building a book and a fork of their own.
     site = ["--site=_build/html"] if find_browser() else []
     report = fork.run(*test, *site, "--ignore=tests/tools/test_standalone.py", "-v", "-n0")
-    for name in ("notebooks/sixth", "test_core_sixth.py", "test_one_path.py", "test_conventions.py"):
+    for name in (
+        "notebooks/sixth",
+        "test_core_sixth.py",
+        "test_one_path.py",
+        "test_conventions.py",
+    ):
         assert name in report
     if (ROOT / ".mypy_cache").exists():  # saves mypy from reading NumPy and pandas again
         shutil.copytree(ROOT / ".mypy_cache", fork.clone / ".mypy_cache", dirs_exist_ok=True)

@@ -98,4 +98,4 @@ __all__ = [
     "tree",
 ]
 
-_one_start = one_start  # released notebooks show it under this name
+_one_start = one_start  # notebooks that readers downloaded earlier use this name

@@ -19,14 +19,14 @@ from maintlib.core.redundancy.model import (
     tree,
 )
 
-MOST_COPIES = 5  # that a gene can hold
+MOST_COPIES = 5  # a gene holds from 1 to this many copies
 
 
 def decode(system: System, genes: Array) -> Design:
     """Return the design that a row of genes stands for.
 
     Each unit has two genes: 1 if it is used whole and 0 if not, and then its copies.
-    A part is always whole. The genes inside a module that is whole have no effect.
+    A part's first gene is ignored. So are all the genes inside a module that is whole.
     """
     system = tree(system)  # in case it came as a table
     pairs = np.reshape(genes, (len(system), 2))  # a row for each unit
@@ -38,7 +38,7 @@ def decode(system: System, genes: Array) -> Design:
         if not is_needed:
             continue
         if is_whole or not unit.children:
-            design[name] = int(min(x, unit.most))
+            design[name] = int(min(x, unit.most))  # a unit may have a cap on copies
         else:
             split.add(name)
     return design
@@ -52,8 +52,8 @@ def evaluate(system: System, population: Array) -> tuple[Array, Array]:
 
 def tournaments(fitness: Array, rng: Generator) -> Array:
     """Return the number of a parent for each offspring: the fitter of two members."""
-    size = len(fitness)
-    first, second = rng.integers(size, size=(2, size))  # two rows of random members
+    members = len(fitness)
+    first, second = rng.integers(members, size=(2, members))  # two random rows
     return np.where(fitness[first] >= fitness[second], first, second)
 
 
@@ -87,8 +87,8 @@ def genetic_search(
 ) -> Iterator[Generation]:
     """Breed designs, until `patience` generations bring no better affordable one.
 
-    The library calls this GA `maintlib.redundancy.textbook_genetic_search`. Its own
-    `maintlib.redundancy.genetic_search` is another, stronger one.
+    Outside the core, the name of this GA is
+    `maintlib.redundancy.textbook_genetic_search`.
     """
     system = tree(system)  # in case it came as a table
     mutate = _checks.guarded_gene_mutation(mutate)
@@ -127,7 +127,7 @@ def genetic_search(
         # Step 2: cross. With a cut after the last gene, an offspring copies its mother.
         is_crossed = rng.random(size) < 0.8
         cuts = np.where(is_crossed, rng.integers(1, length, size), length)
-        # This table has a row for each offspring, and a column for each gene.
+        # A row for each offspring. A cut of 2 gives True, True, False, False, ...
         is_before_cut = np.arange(length) < cuts[:, np.newaxis]
         offspring = np.where(is_before_cut, mothers, fathers)
 

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from maintlib.core import _checks
 
 Array = np.ndarray
-Name = Hashable  # of a unit: a text or a number
+Name = Hashable  # a unit's name is a text or a number
 Design = dict[Name, int]  # the copies of each unit in use
 Seed = int | Generator | None
 TIE = 1e-12  # a smaller difference is a rounding error: 0.1 + 0.2 should fit into 0.3
@@ -45,13 +45,14 @@ def tree(rows: Iterable[Sequence[object]] | System) -> System:
     for name, row in rows_by_name.items():
         children[row.parent].append(name)
 
+    # List the units like a table of contents: 1, 11, 111, 112, 12, 121, ...
     system = {}
-    waiting = children[None]  # we start with the units at the top
+    waiting = list(children[None])  # we start with the units at the top
     while waiting:
-        name, *others = waiting
+        name = waiting.pop(0)
         parent, r, c, lam, most = rows_by_name[name]
         system[name] = Unit(parent, children[name], r, c, lam, most)
-        waiting = children[name] + others  # so its children come next
+        waiting = children[name] + waiting  # its children go to the front
     _checks.require_all_reached(rows_by_name, system)
     return system
 
@@ -61,15 +62,15 @@ def tops(system: System) -> list[Name]:
     return [name for name, unit in system.items() if unit.parent is None]
 
 
-def _in_use(system: System, design: Design) -> list[tuple[Unit, int]]:
-    """Return each unit that a design uses, with its number of copies."""
-    system = tree(system)
-    return [(system[name], _checks.plain(x)) for name, x in design.items() if x != 0]
-
-
 def cost(system: System, design: Design) -> float:
     """Return the sum of c x + lam^x over the units in use."""
-    return sum(unit.c * x + unit.lam**x for unit, x in _in_use(system, design))
+    system = tree(system)
+    costs = []
+    for name, x in design.items():
+        if x != 0:
+            unit, x = system[name], _checks.python_number(x)
+            costs.append(unit.c * x + unit.lam**x)
+    return sum(costs)
 
 
 def reliability(system: System, design: Design) -> float:
@@ -79,16 +80,16 @@ def reliability(system: System, design: Design) -> float:
 
 def log_reliability(system: System, design: Design) -> float:
     """Return log R. The searches use it, because a huge system's R rounds to 0."""
-    groups = _in_use(system, design)
-    return sum(math.log(_one_works(unit.r, x)) for unit, x in groups)
-
-
-def _one_works(r: float, x: int) -> float:
-    """Return the probability that at least one of x copies works."""
-    all_fail = (1 - r) ** x
-    if all_fail == 1:  # r is so tiny that 1 - r was rounded to 1
-        return r * x
-    return 1 - all_fail
+    system = tree(system)
+    logs = []
+    for name, x in design.items():
+        if x != 0:
+            r = system[name].r
+            one_works = 1 - (1 - r) ** x
+            if one_works == 0:  # r is so tiny that 1 - r was rounded to 1
+                one_works = r * x  # this is then very nearly right
+            logs.append(math.log(one_works))
+    return sum(logs)
 
 
 def totals(system: System, designs: list[Design]) -> tuple[Array, Array]:
@@ -119,9 +120,12 @@ def may_have(unit: Unit, x: int, budget: float) -> bool:
 def optimum(system: System, budget: float, parts_only: bool = False) -> Design:
     """Return the most reliable design within the budget, and the cheapest of equals.
 
-    We list the good designs of each part, then of each module, and last of the system.
-    `parts_only` rules out the modules. The library's `maintlib.redundancy.solve` calls
-    that option `leaves_only`.
+    We list the designs of each part, then of each module, and last of the system. A
+    design that costs more than another and is no more reliable can never help, since
+    the other could take its place. So we drop it, and the lists stay short.
+
+    `parts_only` rules out the modules. In `maintlib.redundancy.solve`, the name of that
+    option is `leaves_only`.
     """
     system = tree(system)
     designs_of: dict[Name, list[Design]] = {}
@@ -130,6 +134,7 @@ def optimum(system: System, budget: float, parts_only: bool = False) -> Design:
         """Combine the designs of these units, adding one unit at a time."""
         kept: list[Design] = [{}]
         for name in names:
+            # Pair every design so far with every design of the next unit.
             combined = [so_far | more for so_far in kept for more in designs_of[name]]
             kept = _worth_keeping(system, combined, budget)
         return kept
@@ -142,7 +147,7 @@ def optimum(system: System, budget: float, parts_only: bool = False) -> Design:
             designs_of[name] += _copies_of(name, unit, budget)
     designs = in_series(tops(system))
     _checks.require_affordable(len(designs) > 0, budget)
-    return designs[-1]  # the dearest that was kept is the most reliable
+    return designs[-1]  # the last costs the most, and is the most reliable
 
 
 def _copies_of(name: Name, unit: Unit, budget: float) -> list[Design]:

@@ -104,7 +104,10 @@ def penalised(
 
 
 def random_design(system: System, budget: float, rng: Generator) -> Design:
-    """Draw an affordable design: choose the units at random, and then add copies."""
+    """Draw an affordable design: choose the units at random, and then add copies.
+
+    The paper does not say how to do this, so the numbers here are our own choice.
+    """
     system = tree(system)
     for randomness in (1, 0.5, 0.25, 0):  # if it costs too much, be less random
         design = _choose_units(system, randomness, rng)
@@ -133,6 +136,7 @@ def _choose_units(system: System, randomness: float, rng: Generator) -> Design:
     for name, unit in reversed(system.items()):  # children come before their module
         chosen[name] = {name: 1}
         if unit.children:
+            # One copy of every unit that was chosen for the module's children.
             inside = {used: 1 for child in unit.children for used in chosen[child]}
             if rng.random() < randomness:
                 is_split = rng.random() < 0.5
@@ -150,8 +154,9 @@ def subsystems(system: System) -> list[list[Name]]:
     while len(level) == 1 and system[level[0]].children:
         level = system[level[0]].children
     names = list(system)  # in which a unit's contents come straight after it
-    starts = [names.index(name) for name in level]
-    return [names[start:end] for start, end in pairwise([*starts, len(names)])]
+    cuts = [names.index(name) for name in level] + [len(names)]
+    # For the cuts [1, 5, 8], the subsystems are names[1:5] and names[5:8].
+    return [names[first:end] for first, end in pairwise(cuts)]
 
 
 @dataclass
@@ -173,7 +178,7 @@ def state(design: Design, move: Move, memory: Memory) -> Design:
     for changed in changes:
         if changed in memory.subsystem_of:
             names += memory.subsystem_of[changed]
-        else:  # this unit is the whole system, so we take the whole design
+        else:  # a unit such as the paper's "1" contains all the subsystems
             names += design.keys()
     return {name: design[name] for name in names if name in design}
 
@@ -210,10 +215,10 @@ def remember(
     """Forbid the state that we are leaving, and update R_feas and R_all."""
     memory.tabu.append(state(design, near.moves[chosen], memory))
     if is_record.any():  # keep the best record, even if we move to another neighbour
-        records = np.flatnonzero(is_record)  # their numbers among the neighbours
-        best = records[near.log_R[records].round(12).argmax()]
-        memory.best = after(design, near.moves[best])
-        memory.log_R_feas = near.log_R[best]
+        if_record = np.where(is_record, near.log_R, -math.inf)  # rules out the others
+        i = if_record.round(12).argmax()  # the number of the most reliable one
+        memory.best = after(design, near.moves[i])
+        memory.log_R_feas = near.log_R[i]
         memory.idle = 0
     else:
         memory.idle += 1
@@ -252,7 +257,6 @@ def one_start(
     while memory.idle < patience:  # Step 3: stop when nothing better turns up.
         if iteration % 20 == 0:
             capacity = int(rng.integers(n, 3 * n + 1))  # from n to 3n
-            # A deque is a list that drops its oldest entry when it is full.
             memory.tabu = deque(memory.tabu, maxlen=capacity)
         iteration += 1
 
@@ -265,7 +269,8 @@ def one_start(
         # Step 2: move to the best one that is allowed.
         chosen = choose(design, near, scores, is_record, memory)
         move = near.moves[chosen]
-        forbidden, R_all = list(memory.tabu), math.exp(memory.log_R_all)  # to report
+        forbidden = list(memory.tabu)  # these two are only for the report below
+        R_all = math.exp(memory.log_R_all)
         remember(design, near, chosen, is_record, memory)
         design = after(design, move)
 
@@ -308,5 +313,5 @@ def tabu_search(
         for step in one_start(system, budget, design, neighbours_of, patience, rng):
             if step.best_log_R > best_log_R + TIE:
                 best, best_log_R = step.best, step.best_log_R
-            # Report the best of all the starts so far, and not only of this one.
+            # Report a copy of the step that has the best design of all the starts.
             yield step._replace(best=best, best_log_R=best_log_R)

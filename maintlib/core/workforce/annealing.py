@@ -55,7 +55,7 @@ def simulated_annealing(
     """Try `moves` changes at each temperature, accepting fewer bad ones as it falls."""
     low, high = _checks.bounds(low, high)
     fitness = _checks.guarded_fitness(fitness)
-    cooling = _checks.guarded_cooling(cooling, temperature, at_most_1=move is blend)
+    cooling = _checks.guarded_cooling(cooling, temperature, at_most_1=(move is blend))
     move = _checks.guarded_move(move)
 
     rng = np.random.default_rng(seed)

@@ -4,6 +4,9 @@ A plan is four arrays: x preventive and y breakdown workers, who work w and v ho
 each. Their axes are the section i, the category j, the machine k and the period t.
 `inputs` is a dictionary of the chapter's symbols. A number in brackets, such as (23),
 is the paper's equation.
+
+The library scores many plans at once, by giving the arrays a last axis for the plans.
+You can read this file as if there were only one.
 """
 
 from collections.abc import Iterable, Mapping
@@ -33,6 +36,7 @@ def per(total: float | Array, workers: Array) -> Array:
 
 def fuzzy_sets(g: Array, low_zero: float) -> tuple[Array, Array, Array]:
     """Return how far an improvement g counts as Low, as Medium and as High."""
+    # Each set has a straight slope from 0 to 1, just as a goal's membership does.
     low = membership(g, worthless=low_zero, ideal=0.0)
     high = membership(g, worthless=0.6, ideal=0.9)
     rising = membership(g, worthless=0.1, ideal=0.4)
@@ -61,7 +65,7 @@ def improvement(x: Array, inputs: Inputs) -> Array:
 
 def work_out(plan: Plan, inputs: Inputs) -> SimpleNamespace:
     """Return the model m: the inputs, the plan, and what follows from them."""
-    m = _checks.as_model(plan, inputs)  # so m.x is x, m.OP is inputs["OP"], and so on
+    m = _checks.as_model(plan, inputs)  # now m.x is x, m.OP is inputs["OP"], and so on
 
     # Adding over the sections and categories leaves a number for each k and t.
     m.X = m.x.sum(axis=(0, 1))  # preventive workers
@@ -93,14 +97,15 @@ def goals(
         return by_machine_and_period.sum(axis=(0, 1))
 
     I_s = weighted_mean(m.I, inputs)  # the improvement of the whole system
-    # For each machine, the hours of repair that an hour of running brings.
-    repair = m.MTTR * m.rate[:, 0]
+    # The chapter's G3, with its top and bottom multiplied by the failure rate.
+    repair = m.MTTR * m.rate[:, 0]  # for each machine
+    unavailable = repair / (1 + 2 * repair)
     preventive_hours = per(total(m.A), total(m.X))  # of the average worker
     breakdown_hours = per(total(m.B), total(m.Y))
     return {
         "survival_hours": -np.log(1 - m.p) * (1 + I_s) / m.lam_s,  # (10)
         "efficiency": total(m.producing) / (K * T * m.OP),  # (11)
-        "unavailability": (repair / (1 + 2 * repair)).sum(axis=0) / K,  # (20)
+        "unavailability": unavailable.sum(axis=0) / K,  # (20)
         "maintenance_hours": preventive_hours + breakdown_hours,  # (21)
     }
 
@@ -108,9 +113,10 @@ def goals(
 def over(value: float | Array, limit: float | Array) -> Array:
     """Return how far a value is above its limit, as a fraction of that limit.
 
-    For a limit above 0, this is value / limit - 1. So a limit of inf is never broken.
+    This is (value - limit) / |limit|. We write it as two terms, so that a limit of inf
+    gives -1 and not NaN.
     """
-    size = np.where(limit == 0, 1, np.abs(limit))  # nothing is a fraction of 0
+    size = np.where(limit == 0, 1, np.abs(limit))  # if the limit is 0, we divide by 1
     return value / size - np.sign(limit)
 
 
@@ -147,13 +153,13 @@ def constraints(
 
     Q = m.q[:, np.newaxis] * m.producing  # output
     stock = m.s_0 + np.cumsum(Q.sum(axis=0) - m.D, axis=0)  # at the end of each period
-    usual_stock = m.D if m.D != 0 else 1  # a shortage counts as a fraction of this
+    demand = m.D if m.D != 0 else 1  # a shortage counts as a fraction of this
     revenue = (m.e[:, np.newaxis] * Q).sum(axis=0)
     preventive_pay = wages(m.x, inputs)
     breakdown_pay = wages(m.y, inputs)
 
     excess = {
-        "time left to run": over(standstill + m.BT, m.OT),  # (23)
+        "time left to run": over(standstill + m.BT, m.OT),  # (23) so that NF >= 0
         "system reliability": _under(one_gets_through, m.R),  # (24)
         "preventive share of hours": _under(m.A, m.omega * work),  # (26)
         "downtime": over(standstill.sum(axis=0), m.r * m.OP * K),  # (27)
@@ -161,8 +167,8 @@ def constraints(
         "section's breakdown hours": over(m.by_section, m.b),  # (30)
         "preventive head count": over(m.X.sum(axis=0), m.max_preventive),  # (31)
         "breakdown cover": _under(m.y, m.phi * m.x),  # (32)
-        "demand met": -stock / usual_stock,  # (33)
-        "final stock": (m.s_min - stock[-1:]) / usual_stock,  # (34)
+        "demand met": -stock / demand,  # (33)
+        "final stock": (m.s_min - stock[-1:]) / demand,  # (34)
         "productivity": _under(revenue, m.Pd * preventive_pay),  # (37)
         "budget": over(preventive_pay + breakdown_pay, m.budget),  # (38)
     }
@@ -176,8 +182,7 @@ def constraints(
 
 def penalised(score: Array, excess: dict[str, Array], penalty: float) -> Array:
     """Return how far the score is below a perfect 4, plus a penalty for any excess."""
-    # List every case of every constraint. With many plans at once, `score` has an
-    # entry for each plan, and then this list has a column for each.
+    # Lay each constraint's cases out flat. For one plan, this is `each.ravel()`.
     cases = [each.reshape(-1, *np.shape(score)) for each in excess.values()]
     violation = np.maximum(np.concatenate(cases), 0.0).sum(axis=0)
     return 4 - score + penalty * violation
