@@ -31,6 +31,7 @@ parts:
   - caption: Using it
     chapters:
       - file: notebooks/your_data
+      - file: notebooks/your_method
       - file: book/teaching
       - file: book/forking
       - file: book/citing

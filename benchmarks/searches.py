@@ -3,6 +3,7 @@
 from collections import deque
 from functools import partial
 
+import numpy as np
 from timing import seconds
 
 from maintlib import papers, redundancy, workforce
@@ -50,4 +51,37 @@ report(
     partial(core_workforce.differential_evolution, *one_at_a_time),
     partial(workforce.differential_evolution, problem),
     repeats=3,
+)
+
+
+def report_objective(name, objective, batch, ours):
+    """Print what an entrant pays for each candidate, and what our own search pays."""
+    ours_each = seconds(ours, 3) / ours().evaluations
+    each = seconds(lambda: [objective(batch) for _ in range(30)], 3) / (30 * len(batch))
+    times = f"{1e6 * each:6.2f} µs each, our search {1e6 * ours_each:6.2f} µs"
+    print(f"{name:34} {times}, ratio {each / ours_each:.1f}")
+
+
+rng = np.random.default_rng(0)
+for name, objective, size, ours in [
+    (
+        "redundancy: 100 rows against the GA",
+        redundancy.Objective(system, budget),
+        100,
+        partial(redundancy.textbook_genetic_search, system, budget),
+    ),
+    (
+        "workforce: 30 rows against DE",
+        workforce.Objective(problem),
+        30,
+        partial(workforce.differential_evolution, problem),
+    ),
+]:
+    low, high = objective.bounds.T
+    report_objective(name, objective, rng.uniform(low, high, (size, len(low))), ours)
+start = core_redundancy.random_design(units, budget, rng)
+near = [core_redundancy.after(start, move) for move in core_redundancy.moves(units, start)]
+tabu = partial(redundancy.tabu_search, system, budget)
+report_objective(
+    "redundancy: designs against tabu", redundancy.Objective(system, budget), near, tabu
 )

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from maintlib import _checks
+from maintlib._shown import Cell, Shown
 from maintlib.plots import Explorer
 from maintlib.plots._style import png
 
@@ -132,8 +133,12 @@ def table(
     significant: int = 0,
     printed: _Columns | None = None,
     mark: bool | Mapping[Any, ArrayLike] = True,
-) -> pd.DataFrame:
+) -> Shown:
     """Return a table as text, with a fixed number of decimals.
+
+    The result is a DataFrame. Its ``to_numbers()`` gives the values with all their digits, as for a
+    CSV file. Its ``to_latex()`` writes a table for pdflatex, which needs the package ``booktabs``.
+    Names stay text there, unless you pass ``escape=False`` because your labels are LaTeX.
 
     Parameters
     ----------
@@ -174,12 +179,13 @@ def table(
             paper = [_cell(value, decimals) for value in theirs[name]]
             labels += [(*label, "paper"), (*label, "ours")]
             may_mark = np.broadcast_to(marked.get(name, by_default), len(ours))
-            cells += [paper, list(map(_marked, ours, paper, may_mark))]
+            ours = list(map(_marked, ours, paper, may_mark))
+            cells.append(list(map(Cell.of, paper, theirs[name])))
         else:
             labels.append((*label, ""))
-            cells.append(ours)
+        cells.append(list(map(Cell.of, ours, column)))
     columns = frame.columns if printed is None else pd.MultiIndex.from_tuples(labels)
-    text = pd.DataFrame(cells, columns, frame.index).T
+    text = Shown(cells, columns, frame.index, dtype=object).T
     if text.index.name and text.columns.nlevels == 1:  # saves pandas' extra header row
         corner = " \\ ".join(str(name) for name in (text.index.name, text.columns.name) if name)
         text = text.rename_axis(index=None, columns=corner)

@@ -1,7 +1,11 @@
+import itertools
 from functools import partial
 
 import joblib
+import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 from maintlib import experiments, redundancy
 from maintlib.papers import redundancy as paper
@@ -30,3 +34,58 @@ def test_other_back_ends(backend):
     with joblib.parallel_config(backend, n_jobs=2):
         runs = experiments.run({"tabu": method}, {"small": (system, 200)}, 3, progress=False)
     assert list(map(repr, runs["result"])) == [repr(method(system, 200, s)) for s in range(3)]
+
+
+def as_runs(values, problems=None):
+    rows = [
+        {"method": name, "problem": problems[i] if problems else "", "cost": value}
+        for name, each in values.items()
+        for i, value in enumerate(each)
+    ]
+    return pd.DataFrame(rows)
+
+
+def test_one_problem_against_every_way_to_deal_out_the_ranks():
+    a, b = [1, 2, 3, 5, 8], [4, 6, 7, 9, 10]
+    sums = np.array([sum(dealt) for dealt in itertools.combinations(range(1, 11), 5)])
+    exact = np.mean(abs(sums - 27.5) >= abs(sum(a) - 27.5))
+    for lower, order in [(True, ("a", "b")), (False, ("b", "a"))]:
+        tests = experiments.rank_tests(as_runs({"b": b, "a": a}), "cost", lower_is_better=lower)
+        assert tests.loc[order].tolist() == [
+            "Mann-Whitney",
+            pytest.approx(84),
+            pytest.approx(exact),
+            False,
+        ]
+
+
+def test_several_problems_are_paired_and_their_seeds_are_averaged():
+    hard = 100.0 * np.arange(8)  # the problems differ far more than the methods
+    leads = np.array([1, 2, 3, 4, 5, 6, 7, -1.5])
+    runs = as_runs({"a": [*hard - 9, *hard + 9], "b": [*hard + leads] * 2}, [*"stuvwxyz"] * 2)
+    ranks = stats.rankdata(abs(leads))
+    sums = np.array(list(itertools.product([-1, 1], repeat=8))) @ ranks
+    exact = np.mean(abs(sums) >= np.sign(leads) @ ranks)
+    tests = experiments.rank_tests(runs, "cost", lower_is_better=True)
+    assert tests.loc["a", "b"].tolist() == ["Wilcoxon", 87.5, pytest.approx(exact), True]
+
+
+def test_equal_methods_are_seldom_called_different():
+    rng = np.random.default_rng(0)
+    alarms = [
+        experiments.rank_tests(as_runs(values), "cost", lower_is_better=True)["real"].any()
+        for values in (dict(zip("abcd", rng.random((4, 8)), strict=True)) for _ in range(100))
+    ]
+    assert 0 < sum(alarms) <= 9  # six pairs with no adjustment would give about 20
+
+
+def test_ties_and_too_few_runs():
+    tied = {"a": [0.1 + 0.2] * 9, "b": [0.3] * 9}
+    for problems in (None, range(9)):
+        tests = experiments.rank_tests(as_runs(tied, problems), "cost", lower_is_better=True)
+        assert tests.iloc[0].tolist()[1:] == [50, 1, False]
+    with pytest.warns(UserWarning, match="more problems"):
+        few = as_runs({"a": [1, 2, 3], "b": [7, 8, 9]}, "xyz")
+        experiments.rank_tests(few, "cost", lower_is_better=True)
+    with pytest.raises(ValueError, match="every problem"):
+        experiments.rank_tests(few[1:], "cost", lower_is_better=True)

@@ -21,6 +21,7 @@ from maintlib import (
 SYSTEM = redundancy.System([("a", None, 0.9, 1, 2)])
 POLICY = replacement.AgeReplacement(replacement.GammaWear(5, 3, 15), 3, 5, horizon=9)
 LINES = pd.DataFrame({"y": [1.0, 2.0]})
+RUNS = pd.DataFrame({"problem": "", "method": [*"ab"] * 5, "y": range(10)})
 READINGS = pd.DataFrame({"unit": "a", "time": [1, 2, 3, 4], "wear": [1, 3, 4, 7]})
 ARGUMENTS = {
     redundancy.solve: (SYSTEM, 9),
@@ -36,6 +37,8 @@ ARGUMENTS = {
     markov.read_downtime_log: (pd.DataFrame({"date": ["2025-03-01"], "hours": [1]}),),
     tables.Column: ("text",),
     experiments.run: ({"same": lambda x, seed: x}, {"one": 1}),
+    experiments.rank_tests: (RUNS, "y"),
+    plots.for_paper: (plots.curves(LINES, "x", "y"),),
     plots.curves: (LINES, "x", "y"),
     plots.explorer: (lambda a: plots.View(LINES), {"a": [1, 2]}, [1], "x", "y"),
 }

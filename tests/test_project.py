@@ -97,7 +97,7 @@ def test_imports_run_one_way():
         package = module.removeprefix("maintlib.").split(".")[0]
         ours = {name.split(".")[1] for name in imported if name.startswith("maintlib.")}
         if package in MODELS:
-            assert ours <= {package, "core", "tables", "_checks", "_deadline"}, module
+            assert ours <= {package, "core", "tables", "_checks", "_deadline", "_objective"}, module
         if package == "core":
             others = {name.split(".")[0] for name in imported} - sys.stdlib_module_names
             assert others <= {"numpy", "scipy", "cvxpy", "maintlib"} and ours <= {"core"}, module

@@ -486,10 +486,18 @@ def limits_of_goal(name: str, inputs: Mapping[str, Any]) -> tuple[float, float]:
     return worthless, ideal
 
 
+def own_rules(inputs: Mapping[str, Any]) -> Mapping[str, Callable[..., Array]]:
+    rules = inputs.get("rules", {})
+    if not isinstance(rules, Mapping):
+        raise ValueError("rules must be a dictionary, from names to functions of m.")
+    return rules
+
+
 def as_model(plan: Iterable[ArrayLike], inputs: Mapping[str, Any]) -> SimpleNamespace:
     """Put the inputs and the plan into one object, as arrays and single numbers."""
     # Indexing by () leaves an array as it is, and unwraps a single number.
-    m = SimpleNamespace(**{k: np.asarray(v, float)[()] for k, v in inputs.items()})
+    numbers = {k: np.asarray(v, float)[()] for k, v in inputs.items() if k != "rules"}
+    m = SimpleNamespace(**numbers)
     m.x, m.y, m.w, m.v = (np.asarray(part, float) for part in plan)
     by_machine = {each.shape for each in (m.lam, m.MTTR, m.tau, m.q, m.e)}
     if m.x.ndim != m.rho.ndim + 1 or m.x.ndim < 4 or by_machine != {m.rho.shape[2:]}:

@@ -2,6 +2,7 @@
 
 from maintlib.plots._charts import bars, curves, histogram, intervals
 from maintlib.plots._explorer import Explorer, explorer
+from maintlib.plots._for_paper import for_paper
 from maintlib.plots._lifetime import probability_plot
 from maintlib.plots._markov import transition_diagram
 from maintlib.plots._redundancy import block_diagram
@@ -15,6 +16,7 @@ __all__ = [
     "block_diagram",
     "curves",
     "explorer",
+    "for_paper",
     "histogram",
     "intervals",
     "probability_plot",

@@ -60,6 +60,11 @@ class _NotebookFigure(Figure):
     def _repr_png_(self) -> bytes:
         return png(self)
 
+    def savefig(self, *args: Any, **options: Any) -> None:
+        """Save with TrueType fonts. Many journals refuse matplotlib's default, which is Type 3."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*args, **options)
+
 
 def canvas(height: float = 3.6) -> tuple[Figure, Axes]:
     """Start a figure as wide as the book's text."""

@@ -1,6 +1,7 @@
 """Multi-level redundancy: which modules or parts of a series system to duplicate, and how often."""
 
 from maintlib.redundancy._files.system import read_system
+from maintlib.redundancy._objective import Objective
 from maintlib.redundancy._searches import (
     genetic_search,
     neighbours,
@@ -12,6 +13,7 @@ from maintlib.redundancy._system import Design, System
 
 __all__ = [
     "Design",
+    "Objective",
     "System",
     "cheapest",
     "frontier",

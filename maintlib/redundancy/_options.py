@@ -38,6 +38,14 @@ def checked_limits(system: System, budget: Budget) -> dict[str, float]:
     return {"cost": math.inf} | checked
 
 
+def one_cost_limit(system: System, budget: Budget) -> float:
+    """Return a budget that limits only the cost, as the searches need."""
+    limits = checked_limits(system, budget)
+    if len(limits) > 1 or math.isinf(limits["cost"]):
+        raise ValueError(f"The heuristics take one finite cost limit, not {budget}. Use solve.")
+    return limits["cost"]
+
+
 class Catalogue:
     """What may be bought, within some limits. None of it changes during a solve.
 

@@ -11,7 +11,7 @@ from maintlib import _checks
 from maintlib.core import redundancy as core
 from maintlib.redundancy._engine.scorers import CachedNeighbours, PopulationScorer
 from maintlib.redundancy._engine.stronger_ga import POPULATION, StrongerGA
-from maintlib.redundancy._options import Budget, Catalogue, checked_limits
+from maintlib.redundancy._options import Budget, Catalogue, checked_limits, one_cost_limit
 from maintlib.redundancy._system import Copies, Design, System
 
 _TEXTBOOK_POPULATION = 100
@@ -102,7 +102,7 @@ def textbook_genetic_search(
     """
     run = _Run(system, budget, starts, patience, max_evaluations, leaves_only)
     rng = np.random.default_rng(seed)
-    scorer = PopulationScorer(run.units, run.options.tree.parent, run.options.tree.levels)
+    scorer = PopulationScorer(run.units)
     for size in run.population_sizes(_TEXTBOOK_POPULATION):
         generations = core.genetic_search(
             run.units, run.budget, rng, size=size, patience=run.patience, _evaluate=scorer
@@ -171,16 +171,13 @@ class _Run:
         max_evaluations: int | None,
         leaves_only: bool,
     ) -> None:
-        limits = checked_limits(system, budget)
-        if len(limits) > 1 or math.isinf(limits["cost"]):
-            raise ValueError(f"The heuristics take one finite cost limit, not {budget}. Use solve.")
-        self.budget = limits["cost"]
+        self.budget = one_cost_limit(system, budget)
         self.starts = _checks.whole("starts", starts, least=1)
         self.patience = _checks.whole("patience", patience, least=1)
         self.evaluations_left = math.inf
         if max_evaluations is not None:
             self.evaluations_left = _checks.whole("max_evaluations", max_evaluations, least=1)
-        self.catalogue = Catalogue(system, limits, leaves_only)
+        self.catalogue = Catalogue(system, {"cost": self.budget}, leaves_only)
         self.options = self.catalogue.every_option()
         self.units = _for_the_core(self.catalogue)
 

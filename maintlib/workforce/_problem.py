@@ -1,8 +1,10 @@
 """The parameters of a problem, with the shape and the range that each must have."""
 
+import copy
 import difflib
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Values
+from maintlib.workforce._own_constraints import Rule
 
 AXES = ("sections", "categories", "machines", "periods")
 MAX_CELLS = 5_000
@@ -86,6 +89,24 @@ TABLE_OF = {key: table for table, keys in SCHEMA.items() for key in keys}
 BOUNDS = ("preventive_workers", "breakdown_workers", "hours", "hours")
 #: The direction in which each goal improves.
 GOALS = {"survival_hours": 1, "efficiency": 1, "unavailability": -1, "maintenance_hours": -1}
+#: The paper's number for each constraint. W1 and W2 are ours.
+EQUATIONS = {
+    "time left to run": "23",
+    "system reliability": "24",
+    "preventive share of hours": "26",
+    "downtime": "27",
+    "machine's share of hours": "28",
+    "section's breakdown hours": "30",
+    "preventive head count": "31",
+    "breakdown cover": "32",
+    "demand met": "33",
+    "final stock": "34",
+    "productivity": "37",
+    "budget": "38",
+    "preventive work done": "W1",
+    "breakdown work done": "W2",
+    "bounds": "–",
+}
 _RANGES = [key for key, table in TABLE_OF.items() if "range" in SCHEMA[table][key].shape]
 #: The key behind each of the core's inputs.
 _SYMBOLS = {
@@ -133,6 +154,8 @@ class Problem:
         The labels along each of those.
     """
 
+    _rules: Mapping[str, Rule] = MappingProxyType({})  # set by `with_constraint`
+
     def __init__(self, tables: Mapping[str, Mapping[str, ArrayLike | None]]) -> None:
         _check_names(tables, [*SCHEMA, "names"], "The problem")
         self._values: dict[str, Any] = {}
@@ -165,7 +188,8 @@ class Problem:
 
     def __repr__(self) -> str:
         sizes = (f"{size} {axis}" for size, axis in zip(self.shape, AXES, strict=True))
-        return f"Problem with {', '.join(sizes)}"
+        own = f", and the constraints {list(self._rules)}" if self._rules else ""
+        return f"Problem with {', '.join(sizes)}{own}"
 
     def inputs(self) -> dict[str, Any]:
         """Return the inputs under the chapter's symbols, as `maintlib.core.workforce` takes them.
@@ -187,13 +211,15 @@ class Problem:
         for key in _RANGES:
             low, high = np.moveaxis(values[key], -1, 0)
             values[key] = low + (1 - values["confidence"]) * (high - low)  # 12, 22, 30, 35, 36, 38
-        return {symbol: values[key] for symbol, key in _SYMBOLS.items() if key in values} | {
-            "lam": 60 / values["mttf_minutes"],  # 16, for an hour
-            "delta": values["shortage_fraction"] * values["op_hours"],
-        }
+        inputs = {symbol: values[key] for symbol, key in _SYMBOLS.items() if key in values}
+        inputs["lam"] = 60 / values["mttf_minutes"]  # 16, for an hour
+        inputs["delta"] = values["shortage_fraction"] * values["op_hours"]
+        if self._rules:
+            inputs["rules"] = dict(self._rules)
+        return inputs
 
     def to_dict(self) -> dict[str, dict[str, ArrayLike | None]]:
-        """Return the tables as plain numbers and lists."""
+        """Return the tables as plain numbers and lists. Constraints of your own are not in them."""
         tables: dict[str, dict[str, ArrayLike | None]] = {
             "names": {axis: list(self.names[axis]) for axis in self._given_names}
         }
@@ -215,7 +241,40 @@ class Problem:
             tables.setdefault(TABLE_OF[key], {})[key] = value
             if key in AXES and value != self[key]:
                 tables["names"].pop(key, None)
-        return type(self)(tables)
+        changed = type(self)(tables)
+        changed._rules = dict(self._rules)
+        return changed
+
+    def with_constraint(self, name: str, rule: Callable[[Any], ArrayLike]) -> Self:
+        """Return a copy with one more constraint. `evaluate` and every search then obey it.
+
+        Parameters
+        ----------
+        name : str
+            What to call it in a result. It replaces any earlier rule of that name.
+        rule : callable
+            Takes the model ``m`` of one plan, as `maintlib.core.workforce.work_out` returns it. So
+            ``m.x``, ``m.y``, ``m.w`` and ``m.v`` are the plan, by section, category, machine and
+            period. It returns the excess: a number or any array, above 0 wherever the constraint
+            is broken. `maintlib.core.workforce.over` gives that as a fraction of the limit, which
+            is how the other constraints are weighed.
+
+        Examples
+        --------
+        >>> from maintlib import papers, workforce
+        >>> from maintlib.core.workforce import over
+        >>> problem = papers.workforce.reconstructed_problem()
+        >>> small = problem.with_constraint("small teams", lambda m: over(m.X + m.Y, 20))
+        >>> "small teams" in workforce.evaluate(small, papers.workforce.printed_plan()).violated
+        True
+        """
+        if not (isinstance(name, str) and callable(rule)):
+            raise ValueError("Give the constraint's name, and then a function of the model m.")
+        if name in EQUATIONS:
+            raise ValueError(f"The model has a constraint {name!r} already. Choose another name.")
+        changed = copy.copy(self)
+        changed._rules = {**self._rules, name: Rule(name, rule)}
+        return changed
 
 
 def _check_names(given: Any, known: Collection[str], where: str) -> None:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
 from maintlib.core.workforce import wages
-from maintlib.workforce._model import EQUATIONS, PENALTY, TOLERANCE, Model, Outcome
-from maintlib.workforce._problem import BOUNDS, GOALS, Problem
+from maintlib.workforce._model import PENALTY, TOLERANCE, Model, Outcome
+from maintlib.workforce._problem import BOUNDS, EQUATIONS, GOALS, Problem
 
 PLACES = ["section", "category", "machine", "period"]
 
@@ -91,6 +91,7 @@ class Result:
     failures: pd.DataFrame = field(repr=False)
     evaluations: int = 0
     history: pd.Series | None = field(default=None, repr=False)
+    _penalty: float = field(default=PENALTY, repr=False)  # behind `fitness` and `history`
 
     def roster(self) -> pd.DataFrame:
         """Return the workers and their hours for each period, machine, section and category."""
@@ -136,7 +137,7 @@ def evaluate(problem: Problem, plan: Plan, *, penalty: float = PENALTY) -> Resul
     outcome = _outcome(problem, [plan])
     plan = Plan(*(np.broadcast_to(part, problem.shape) for part in astuple(plan)))
     rows = {
-        name: (EQUATIONS[name], excess.max(), np.count_nonzero(excess > TOLERANCE))
+        name: (EQUATIONS.get(name, "–"), excess.max(), np.count_nonzero(excess > TOLERANCE))
         for name, excess in outcome.excess.items()
     }
     constraints = pd.DataFrame(
@@ -155,6 +156,7 @@ def evaluate(problem: Problem, plan: Plan, *, penalty: float = PENALTY) -> Resul
         goals=pd.DataFrame(goals, list(GOALS)),
         constraints=constraints,
         failures=pd.DataFrame(outcome.failures[..., 0], machines, periods),
+        _penalty=penalty,
     )
 
 

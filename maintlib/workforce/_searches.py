@@ -30,7 +30,7 @@ class _Box:
 
     def fitness(self, points: Floats) -> Floats:
         """Return the fitness of each row."""
-        return core.fitness(self._decode(points), self._model.inputs, self._penalty)
+        return self._model.fitness(self._decode(points), self._penalty)
 
     def result(self, point: Floats, history: dict[int, float]) -> Result:
         """Report on the plan that a point stands for."""
@@ -87,6 +87,7 @@ def simulated_annealing(
     moves: int = 1,
     temperature: float = 1.0,
     penalty: float = PENALTY,
+    max_evaluations: int | None = None,
 ) -> Result:
     """Minimise the fitness by the paper's annealing. The result may well be infeasible.
 
@@ -106,9 +107,13 @@ def simulated_annealing(
         The starting temperature T0, which the paper does not give.
     penalty : float
         The weight of the relative violations in the fitness, which the paper does not give either.
+    max_evaluations : int, optional
+        In place of `iterations`, make as many as fit into this number of plans.
     """
     box = _Box(problem, penalty)
     moves = _checks.whole("moves", moves, least=1, most=_MAX_BATCH // len(box.low))
+    if max_evaluations is not None:  # the first plan takes one
+        iterations = (_checks.whole("max_evaluations", max_evaluations, 1 + moves) - 1) // moves
     ahead = _LookAhead(box, min(moves, _LOOK_AHEAD))
     trials = core.simulated_annealing(
         ahead.fitness,
@@ -136,6 +141,7 @@ def differential_evolution(
     scale: float = 0.1,
     crossover: float = 0.3,
     penalty: float = PENALTY,
+    max_evaluations: int | None = None,
 ) -> Result:
     """Minimise the fitness by the paper's DE (rand/1/bin). The result may well be infeasible.
 
@@ -143,7 +149,7 @@ def differential_evolution(
 
     Parameters
     ----------
-    problem, seed, penalty
+    problem, seed, penalty, max_evaluations
         As for `simulated_annealing`.
     iterations : int
         The number of generations.
@@ -158,6 +164,8 @@ def differential_evolution(
     size = _checks.whole("population", population, 4, min(2000, _MAX_BATCH // len(box.low)))
     if _checks.number("crossover", crossover) > 1:
         raise ValueError(f"crossover must be at most 1, not {crossover}.")
+    if max_evaluations is not None:  # the first population is no iteration
+        iterations = _checks.whole("max_evaluations", max_evaluations, 2 * size) // size - 1
     generations = core.differential_evolution(
         box.fitness,
         box.low,

@@ -1,6 +1,7 @@
 """The recommended search: anneal the head counts alone, and derive the hours from them."""
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,7 +40,9 @@ def solve(problem: Problem, seed: int | None = 0, *, effort: float = 1.0) -> Res
     Notes
     -----
     Only the head counts are searched. `assign_hours` supplies the hours, by a rule that is
-    optimal unless equations 26, 28 or 30 call for more than the work itself does.
+    optimal unless equations 26, 28 or 30 call for more than the work itself does. So a constraint
+    of your own is met by the choice of head counts alone. One that asks for longer hours may not
+    be met at all, and the warning then says so.
 
     Warns
     -----
@@ -56,6 +59,12 @@ def solve(problem: Problem, seed: int | None = 0, *, effort: float = 1.0) -> Res
     (True, True)
     """
     model = Model(problem)
+    if model.is_plan_by_plan:
+        _checks.warn(
+            "A constraint that was added to the core mixes up the plans of a batch, so each plan "
+            "is scored alone. That is right, but slow. To make it quick, give each sum its axes, "
+            "and keep the last axis, which is for the plans. Or use Problem.with_constraint."
+        )
     cells = math.prod(problem.shape)
     length = _STEPS * np.clip(cells / 160, 1, 3) * _checks.number("effort", effort, positive=True)
     steps = math.ceil(length)
@@ -64,8 +73,27 @@ def solve(problem: Problem, seed: int | None = 0, *, effort: float = 1.0) -> Res
         search.step(step / steps)
     result = searched(problem, assign_hours(problem, *search.best), search.history)
     if not result.feasible:
-        failing = (
-            f"{name} ({result.constraints.at[name, 'equation']})" for name in result.violated
-        )
-        _checks.warn(f"No feasible plan was found. The closest fails: {', '.join(failing)}.")
+        equations = result.constraints["equation"]
+        failing = (f"{name} ({equations[name]})".removesuffix(" (–)") for name in result.violated)
+        message = f"No feasible plan was found. The closest fails: {', '.join(failing)}."
+        if names := _own_constraints_on_hours(model, result):
+            message += (
+                f" solve searches only the head counts, and gives everyone the shortest hours that "
+                f"do the work. But {names} depends on the hours. simulated_annealing and "
+                "differential_evolution search the hours too."
+            )
+        _checks.warn(message)
     return result
+
+
+def _own_constraints_on_hours(model: Model, result: Result) -> str:
+    """Name the broken constraints of the reader's own that change when the hours do."""
+    broken = [name for name in result.violated if name in model.own_constraints]
+    x, y, w, v = (np.repeat(part[..., None], 2, axis=-1) for part in astuple(result.plan))
+    shortest, longest = model.values["hours"]
+    w[..., 1], v[..., 1] = np.random.default_rng(0).uniform(shortest, longest, (2, *x.shape[:-1]))
+    excess = model.outcome(x, y, w, v).excess
+    changed = [
+        name for name in broken if not np.allclose(excess[name][..., 0], excess[name][..., 1])
+    ]
+    return _checks.some(changed)

@@ -23,7 +23,8 @@ from maintlib import examples, markov, redundancy, replacement, scoring, workfor
 
 MODULES = """examples experiments markov notebook papers plots redundancy replacement scoring tables
 workforce core.markov core.redundancy core.replacement core.scoring core.workforce
-papers.markov papers.redundancy papers.replacement papers.scoring papers.workforce"""
+papers.markov papers.redundancy papers.replacement papers.scoring papers.workforce
+papers.contests.redundancy papers.contests.workforce"""
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/calls.json"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 

@@ -28,6 +28,7 @@ OURS = {
     "workforce": _WORKFORCE + "hours = paper.TABLE_5_HOURS",
     "workforce_methods": "temperature, scale, crossover, seed, runs = 0.5, 0.6, 0.5, 0, 30",
     "workforce_beyond": _WORKFORCE + "hours, runs, effort = [780, 1248], 6, 1.0",
+    "your_method": 'plans_each, designs_each, runs, seed, folder = 1500, 5000, 8, 0, "my_results"',
     "your_data": """
 downtime_file, downtime_options = examples.path("faults.csv"), {}
 bands, target_reliability = (0, 4), 0.8

@@ -85,7 +85,9 @@ def test_the_open_cells_can_be_followed_without_the_folded_ones(page):
         assert globals_used(scope) <= known
 
 
-@pytest.mark.parametrize("key", [*(paper.key for paper in papers.PAPERS), "your_data"])
+@pytest.mark.parametrize(
+    "key", [*(paper.key for paper in papers.PAPERS), "your_data", "your_method"]
+)
 def test_figures_and_equations_are_numbered_in_order_and_references_exist(key):
     in_order = [key + part for part in ("", "_methods", "_beyond") if key + part in PAGES]
     cells = [cell for page in in_order for cell in as_published(page).cells]

@@ -148,9 +148,15 @@ def workforce_methods(rng):
     return dict(zip(["temperature", "scale", "crossover"], settings, strict=True)) | {"runs": 3}
 
 
+def your_method(rng):
+    plans, designs, runs = rng.integers([60, 1, 1], [200, 300, 4]).tolist()
+    return {"plans_each": plans, "designs_each": designs, "runs": runs, "folder": "a b/größe"}
+
+
 PAGES = {f.__name__: f for f in (markov, replacement, scoring, redundancy, workforce)}
 PAGES |= {f"{name}_beyond": draw for name, draw in PAGES.items()}
-PAGES |= {f.__name__: f for f in (scoring_beyond, redundancy_methods, workforce_methods, your_data)}
+PAGES |= {f.__name__: f for f in (scoring_beyond, redundancy_methods, workforce_methods)}
+PAGES |= {f.__name__: f for f in (your_data, your_method)}
 
 
 def pytest_generate_tests(metafunc):

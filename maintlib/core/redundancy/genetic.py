@@ -22,6 +22,14 @@ from maintlib.core.redundancy.model import (
 MOST_COPIES = 5  # a gene holds from 1 to this many copies
 
 
+def gene_bounds(system: System) -> tuple[Array, Array]:
+    """Return the least and the greatest value of each gene. Each unit has two genes."""
+    units = len(tree(system))
+    low = np.array([0, 1] * units, dtype=np.int8)  # one byte for each is quickest
+    high = np.array([1, MOST_COPIES] * units, dtype=np.int8)
+    return low, high
+
+
 def decode(system: System, genes: Array) -> Design:
     """Return the design that a row of genes stands for.
 
@@ -48,6 +56,13 @@ def evaluate(system: System, population: Array) -> tuple[Array, Array]:
     """Return the cost and the log reliability of each row of genes."""
     system = tree(system)
     return totals(system, [decode(system, genes) for genes in population])
+
+
+def fitness_of(costs: Array, log_R: Array, budget: float) -> Array:
+    """Return each design's log reliability, minus a penalty for overspending."""
+    overspend = np.maximum(costs - budget, 0)
+    penalty = 10 * overspend / (budget if budget > 0 else 1)
+    return (log_R - penalty).round(12)  # rounded, so that equal designs tie exactly
 
 
 def tournaments(fitness: Array, rng: Generator) -> Array:
@@ -93,9 +108,7 @@ def genetic_search(
     system = tree(system)  # in case it came as a table
     mutate = _checks.guarded_gene_mutation(mutate)
     rng = np.random.default_rng(seed)
-    # The least and the greatest value of each gene. One byte for each is quickest.
-    low = np.array([0, 1] * len(system), dtype=np.int8)
-    high = np.array([1, MOST_COPIES] * len(system), dtype=np.int8)
+    low, high = gene_bounds(system)
     length = len(low)
     population = rng.integers(low, high + 1, (size, length)).astype(np.int8)
 
@@ -103,11 +116,8 @@ def genetic_search(
     best_log_R = -math.inf
     idle = 0  # the generations since `best` last changed
     while idle < patience:
-        # Judge each member. We round, so that equal designs tie exactly.
         costs, log_R = _evaluate(system, population)
-        overspend = np.maximum(costs - budget, 0)
-        penalty = 10 * overspend / (budget if budget > 0 else 1)
-        fitness = (log_R - penalty).round(12)
+        fitness = fitness_of(costs, log_R, budget)
 
         # Keep the most reliable design. One that is over the budget cannot be it.
         if_affordable = np.where(fits(costs, budget), log_R.round(12), -math.inf)

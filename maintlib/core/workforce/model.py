@@ -177,13 +177,17 @@ def constraints(
         excess["preventive work done"] = _under(m.A, m.H)
     if inputs.get("h") is not None:
         excess["breakdown work done"] = _under(m.B, m.h * m.NF)
+    for name, rule in _checks.own_rules(
+        inputs
+    ).items():  # see `Problem.with_constraint`
+        excess[name] = rule(m)
     return excess
 
 
 def penalised(score: Array, excess: dict[str, Array], penalty: float) -> Array:
     """Return how far the score is below a perfect 4, plus a penalty for any excess."""
     # Lay each constraint's cases out flat. For one plan, this is `each.ravel()`.
-    cases = [each.reshape(-1, *np.shape(score)) for each in excess.values()]
+    cases = [np.reshape(each, (-1, *np.shape(score))) for each in excess.values()]
     violation = np.maximum(np.concatenate(cases), 0.0).sum(axis=0)
     return 4 - score + penalty * violation
 

@@ -4,14 +4,16 @@ The core works each design out in full. With these scorers its two searches foll
 but Table 5 takes seconds and not many minutes. `benchmarks/searches.py` measures the difference.
 """
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Mapping
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from maintlib._checks import Floats, Integers
 from maintlib.core import redundancy as core
+from maintlib.redundancy._tree import Tree
 
 
 class _Known(NamedTuple):
@@ -87,18 +89,55 @@ class Tables:
 class PopulationScorer:
     """Decode and score a whole population of the textbook GA at once."""
 
-    def __init__(self, system: core.System, parents: Integers, levels: list[Integers]) -> None:
-        self._parents = parents
-        self._levels = levels
+    def __init__(self, system: core.System) -> None:
+        place = {name: number for number, name in enumerate(system)}
+        self._parents = np.array([place.get(unit.parent, -1) for unit in system.values()])
+        self._levels = Tree(self._parents).levels
         self._is_part = np.array([not unit.children for unit in system.values()])
         most = core.MOST_COPIES
         self._most = np.array([min(unit.most, most) for unit in system.values()], dtype=np.int8)
         alone = [{name: x} if x else {} for name in system for x in range(most + 1)]
         self._tables = Tables(*np.reshape(core.totals(system, alone), (2, len(system), most + 1)))
 
-    def __call__(self, system: core.System, population: Integers) -> tuple[Floats, Floats]:
+    def __call__(self, system: core.System, population: np.ndarray) -> tuple[Floats, Floats]:
         whole = (population[:, ::2] == 1) | self._is_part
         covered = np.zeros_like(whole)  # by a module above that is used whole
         for level in self._levels[1:]:
             covered[:, level] = (whole | covered)[:, self._parents[level]]
         return self._tables.totals(np.minimum(population[:, 1::2], self._most) * (whole & ~covered))
+
+
+class DesignScorer:
+    """Check and score designs one at a time, remembering each group of copies that it has met."""
+
+    def __init__(self, system: core.System) -> None:
+        self._system = system
+        self._parts: dict[Hashable, int] = {}  # those that a unit provides, as one bit for each
+        for place, (name, unit) in enumerate(reversed(system.items())):
+            self._parts[name] = sum(self._parts[child] for child in unit.children) or 1 << place
+        self._all_parts = sum(self._parts[n] for n, unit in system.items() if unit.parent is None)
+        self._groups: dict[tuple[Hashable, int], tuple[float, float, int]] = {}
+
+    def __call__(self, design: Mapping[Any, int]) -> tuple[float, float] | None:
+        """Return the cost and the log reliability, or None if these copies are no design."""
+        cost, log_R, provided = 0.0, 0.0, 0
+        for group in design.items():
+            if group not in self._groups and not self._learn(*group):
+                return None
+            group_cost, group_log_R, parts = self._groups[group]
+            if provided & parts:
+                return None
+            cost, log_R, provided = cost + group_cost, log_R + group_log_R, provided | parts
+        return (cost, log_R) if provided == self._all_parts else None
+
+    def _learn(self, name: Hashable, x: int) -> bool:
+        if name not in self._system or isinstance(x, str) or not (x >= 0 and x % 1 == 0):
+            return False
+        try:
+            is_allowed = x <= self._system[name].most
+            cost = core.cost(self._system, {name: x}) if is_allowed else math.inf
+        except OverflowError:
+            cost = math.inf
+        log_R = core.log_reliability(self._system, {name: x})
+        self._groups[name, x] = cost, log_R, self._parts[name] if x else 0
+        return True

@@ -60,7 +60,10 @@ class Annealing:
         """
         plans = self._one_period_changed(trials)
         x, y = plans
-        outcome = self.model.outcome(x, y, *shortest_hours(self.model, x, y))
+        w, v = shortest_hours(self.model, x, y)
+        if self.model.own_constraints:  # these may look at each cell, as the final plan has it
+            w, v = w * (x > 0), v * (y > 0)
+        outcome = self.model.outcome(x, y, w, v)
         violations = outcome.violations
         self._record(plans, outcome, violations)
         progress = outcome.progress.reshape(-1, *self.batch)

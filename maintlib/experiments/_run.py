@@ -11,7 +11,6 @@ from tqdm import tqdm
 
 from maintlib import _checks
 
-__all__ = ["run"]
 _Method = TypeVar("_Method", bound=Hashable)
 _Problem = TypeVar("_Problem", bound=Hashable)
 
