@@ -1,5 +1,6 @@
 """The table that a page shows: text, which still knows its numbers and can be written as LaTeX."""
 
+import re
 import unicodedata
 from typing import Any, Self
 
@@ -67,27 +68,38 @@ class Shown(pd.DataFrame):
         values = [[getattr(cell, "value", cell) for cell in row] for row in cells]
         return pd.DataFrame(values, self.index, self.columns)
 
-    def to_latex(self, buf: Any = None, *, escape: bool | None = None, **options: Any) -> Any:
+    def to_latex(
+        self, buf: Any = None, *, math: bool = False, escape: bool | None = None, **options: Any
+    ) -> Any:
         """Return or save the table for pdflatex, with the options of pandas's method.
 
-        Names stay text. With ``escape=False``, the labels of the rows and columns are LaTeX.
+        Names stay text. With ``math=True``, whatever stands between two $ signs is mathematics.
+        With ``escape=False``, the labels are LaTeX already, except for a bare %.
         """
+        math = _checks.flag("math", math)
         unknown: set[str] = set()
 
         def as_text(value: object) -> str:
             text = unicodedata.normalize("NFC", str(value))
+            pieces = re.split(r"(\$[^$]+\$)", text) if math else [text]  # every second is a formula
+            pieces[::2] = map(escaped, pieces[::2])
+            return "".join(pieces)
+
+        def escaped(text: str) -> str:
             unknown.update(c for c in text if c > "ſ" and c not in _LATEX and c not in _ALSO_KNOWN)
             return "".join(_LATEX.get(char, char) for char in text)
+
+        def as_label(value: object) -> str:
+            return re.sub(r"(?<!\\)%", r"\\%", str(value)) if escape is False else as_text(value)
 
         def as_cell(value: object) -> str:
             is_negative = str(value).startswith("-") and str(value)[1:2].isdigit()
             return "$-$" + as_text(str(value)[1:]) if is_negative else as_text(value)
 
         table = pd.DataFrame(self).map(as_cell)
-        if escape is not False:
-            table = table.rename(index=as_text, columns=as_text)
-            for axis in table.axes:
-                axis.names = [None if name is None else as_text(name) for name in axis.names]
+        table = table.rename(index=as_label, columns=as_label)
+        for axis in table.axes:
+            axis.names = [None if name is None else as_label(name) for name in axis.names]
         if unknown:
             _checks.warn(f"pdflatex may stop at {_checks.some(sorted(unknown))}. Use lualatex.")
         layout = "l" * self.index.nlevels * options.get("index", True)

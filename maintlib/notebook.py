@@ -138,7 +138,7 @@ def table(
 
     The result is a DataFrame. Its ``to_numbers()`` gives the values with all their digits, as for a
     CSV file. Its ``to_latex()`` writes a table for pdflatex, which needs the package ``booktabs``.
-    Names stay text there, unless you pass ``escape=False`` because your labels are LaTeX.
+    Names stay text there, unless you pass ``math=True`` for what stands between two $ signs.
 
     Parameters
     ----------

@@ -65,7 +65,7 @@ def with_links(body: str, addresses: dict[str, str]) -> str:
         owner = _OWNER.search(match.string[max(match.start() - 100, 0) : match.start()])
         if not owner:  # only a class, or a helper for display, is imported by name
             return name if word[0].isupper() or name.startswith("notebook.") else None
-        if stated := [n for n in by_last_word[word] if n.split(".")[-2] == owner[1]]:
+        if stated := [n for n in by_last_word[word] if n.split(".")[-2:-1] == [owner[1]]]:
             return stated[0]
         is_member = name.count(".") == 2 and owner[1] not in ("np", "pd", "cp", "math", "stats")
         return name if is_member and word not in _COMMON else None

@@ -1,5 +1,6 @@
 """Compare the methods of a race: by a rank test, and by their progress."""
 
+from collections import Counter
 from collections.abc import Callable
 from itertools import combinations
 
@@ -11,6 +12,7 @@ from maintlib import _checks
 
 _LEVEL = 0.05
 _DIGITS = 9  # results that agree to this many digits are a tie
+_LOWER_IS_BETTER = {"fitness": True, "gap, %": True, "reliability": False}  # the races' columns
 _Test = Callable[[np.ndarray, np.ndarray], tuple[float, bool, float]]
 
 
@@ -45,6 +47,10 @@ def rank_tests(runs: pd.DataFrame, measure: str, *, lower_is_better: bool) -> pd
     """
     sign = -1 if _checks.flag("lower_is_better", lower_is_better) else 1
     _require_columns(runs, "problem", "method", measure)
+    if _LOWER_IS_BETTER.get(measure, lower_is_better) != bool(lower_is_better):
+        _checks.warn(f"In a race, {measure!r} needs lower_is_better={not lower_is_better}.")
+    if "seed" in runs and runs.duplicated(["problem", "method", "seed"]).any():
+        raise ValueError("Some runs have the same problem, method and seed. Each may count once.")
     merit = sign * runs[measure].astype(float)
     if not np.isfinite(merit).all():
         raise ValueError(f"Every run needs a finite {measure!r}. Compare another column.")
@@ -69,7 +75,7 @@ def rank_tests(runs: pd.DataFrame, measure: str, *, lower_is_better: bool) -> pd
     shares, p_values = np.transpose(list(rows.values()))
     _warn_if_too_few(test, [len(sample) for sample in samples.values()], len(rows), is_paired)
     adjusted = _holm(p_values)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "test": "Wilcoxon" if is_paired else "Mann-Whitney",
             "wins, %": 100 * shares,
@@ -78,6 +84,8 @@ def rank_tests(runs: pd.DataFrame, measure: str, *, lower_is_better: bool) -> pd
         },
         pd.MultiIndex.from_tuples(rows, names=["ahead", "behind"]),
     )
+    leads = Counter(ahead for ahead, _ in rows)  # the method that leads most pairs comes first
+    return table.loc[sorted(rows, key=lambda pair: (-leads[pair[0]], -leads[pair[1]]))]
 
 
 def _differences(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -130,6 +138,8 @@ def best_so_far(runs: pd.DataFrame) -> pd.DataFrame:
     has the column ``optimum``, as a redundancy race has, the result is the gap to it in per cent.
     That is 100 until a run has a design within the budget. Otherwise it is the value in each
     result's ``history``, and the runs must all be on one problem.
+
+    Our own searches report at the end of each generation or iteration, and an entrant at once.
     """
     _require_columns(runs, "problem", "method", "result")
     as_gap = "optimum" in runs and runs["optimum"].notna().all()

@@ -197,6 +197,11 @@ def _table_2() -> tuple[list[str], np.ndarray, np.ndarray]:
     system = System(TABLE_1)
     start = system.evaluate(TABLE_2_DESIGN)
     moves = neighbours(system, TABLE_2_DESIGN)
+    if 1 + len(moves) != len(_cells(_TABLE_2, 2)):
+        raise ValueError(
+            "The core's `moves` no longer gives the neighbours in the paper's Table 2. Put your "
+            "moves in a function of their own, and pass it to tabu search as moves=."
+        )
     cost, exact = (np.append(getattr(start, key), moves[key]) for key in ("cost", "reliability"))
     return ["current design", *moves["move"]], cost, exact
 

@@ -13,6 +13,7 @@ from maintlib._objective import CountedObjective, new_lows
 from maintlib.core import redundancy as core
 from maintlib.redundancy._engine.scorers import DesignScorer, PopulationScorer
 from maintlib.redundancy._options import Budget, one_cost_limit
+from maintlib.redundancy._searches import require_one_model
 from maintlib.redundancy._system import Copies, Design, System
 
 
@@ -86,6 +87,7 @@ class Objective(CountedObjective):
         if self._best is None:
             return None
         design = self._checked_system.evaluate(self._best)
+        require_one_model(design, self._units, self._best)
         history = pd.Series(self._history | {self.evaluations: design.reliability})
         history = history.clip(upper=design.reliability).rename("reliability")
         return replace(

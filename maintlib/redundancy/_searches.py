@@ -219,7 +219,9 @@ class _Run:
         if self._best is None:
             design = self.options.design(self.options.least(self.options.amounts[1]))
         else:
-            design = _as_design(self.catalogue, self._without_useless_copies(self._best))
+            best = self._without_useless_copies(self._best)
+            design = _as_design(self.catalogue, best)
+            require_one_model(design, self.units, best)
         # The search's own figure for the best design may differ from this one by rounding.
         history = pd.Series(self._history | {self._evaluations: design.reliability})
         history = history.clip(upper=design.reliability).rename("reliability")
@@ -230,6 +232,16 @@ class _Run:
     def _without_useless_copies(self, design: core.Design) -> core.Design:
         useful = dict(enumerate(np.bincount(self.options.unit).tolist()))
         return {unit: min(design[unit], most) for unit, most in useful.items() if unit in design}
+
+
+def require_one_model(design: Design, units: core.System, copies: core.Design) -> None:
+    """Stop if a fork has changed the core's formulas, which steer a search, and not `System`'s."""
+    by_the_core = core.cost(units, copies), core.reliability(units, copies)
+    if not np.allclose(by_the_core, (design.cost, design.reliability), rtol=1e-6, atol=1e-12):
+        raise ValueError(
+            "The core and the library's System give one design different costs or reliabilities. "
+            "If you have changed the core's model, use the core's own searches and its `optimum`."
+        )
 
 
 def _for_the_core(catalogue: Catalogue) -> core.System:

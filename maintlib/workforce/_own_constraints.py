@@ -32,11 +32,16 @@ class Rule:
 
 
 def _checked(name: str, excess: object) -> Floats:
-    values = np.asarray(excess)
+    try:
+        values = np.asarray(excess)
+    except ValueError:
+        raise ValueError(
+            f"The constraint {name!r} returned unlike arrays. Add a constraint for each."
+        ) from None
     if values.dtype.kind not in "fiu":
         raise ValueError(
             f"The constraint {name!r} must return by how much it is broken, and not {excess!r}. "
-            "For a <= b, return core.over(a, b). For a >= b, return -core.over(a, b)."
+            "For a <= b, return over(a, b), with `over` from maintlib.core.workforce."
         )
     if not (values < np.inf).all():
         raise ValueError(f"The constraint {name!r} returned NaN or infinity for a plan.")

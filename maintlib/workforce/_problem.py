@@ -251,7 +251,7 @@ class Problem:
         Parameters
         ----------
         name : str
-            What to call it in a result. It replaces any earlier rule of that name.
+            What to call it in a result.
         rule : callable
             Takes the model ``m`` of one plan, as `maintlib.core.workforce.work_out` returns it. So
             ``m.x``, ``m.y``, ``m.w`` and ``m.v`` are the plan, by section, category, machine and
@@ -270,7 +270,7 @@ class Problem:
         """
         if not (isinstance(name, str) and callable(rule)):
             raise ValueError("Give the constraint's name, and then a function of the model m.")
-        if name in EQUATIONS:
+        if name in EQUATIONS or name in self._rules:
             raise ValueError(f"The model has a constraint {name!r} already. Choose another name.")
         changed = copy.copy(self)
         changed._rules = {**self._rules, name: Rule(name, rule)}

@@ -91,6 +91,16 @@ def test_everyone_gets_the_same_evaluations():
     assert runs["optimum"].round(4).unique().tolist() == [0.8511, 0.9469]  # as in Table 4
 
 
+def test_slips_that_would_fake_a_real_lead_are_named():
+    entrants = {"fixed": lambda objective, seed: at_random(objective, 42), "fair": at_random}
+    with pytest.warns(UserWarning, match="^'fixed' did the same with every seed"):
+        runs = plans.race({}, PLANT, range(5), entrants=entrants, evaluations=20)
+    with pytest.warns(UserWarning, match="needs lower_is_better=True"):
+        experiments.rank_tests(runs, "fitness", lower_is_better=False)
+    with pytest.raises(ValueError, match="may count once"):
+        experiments.rank_tests(runs.iloc[[*range(10), 0]], "fitness", lower_is_better=True)
+
+
 def test_an_entrant_that_finds_nothing_affordable_is_last():
     def greedy(objective, seed):
         objective(objective.bounds[:, 1])

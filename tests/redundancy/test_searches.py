@@ -199,3 +199,10 @@ def test_a_given_start_loses_the_copies_that_add_nothing():
     perfect = System([("a", None, 1, 1, 0), ("b", None, 0.5, 1, 0)])
     found = redundancy.tabu_search(perfect, 6, initial={"a": 5, "b": 1}, max_evaluations=1)
     assert found.copies == {"a": 1, "b": 1}
+
+
+def test_a_search_that_is_steered_by_a_changed_model_stops(monkeypatch):
+    before = core.cost
+    monkeypatch.setattr(core, "cost", lambda *arguments: 0.8 * before(*arguments))
+    with pytest.raises(ValueError, match="changed the core's model"):
+        redundancy.tabu_search(SYSTEM, 300, starts=1, patience=2)

@@ -46,7 +46,8 @@ def test_any_name_compiles_and_stays_text(tmp_path):
     values = pd.DataFrame(np.eye(6) - 0.5, pd.Index(ODD, name=ODD[1]), ODD)
     marked = table(values, 1, printed=-values)
     nested = table(pd.concat({ODD[0]: values, ODD[2]: values}))
-    maths = table({"$c_F$": [1.0]})
+    maths = table({"$c_F$, %": [1.0]})
+    assert r"$c_F$, \%" in maths.to_latex(math=True)
     assert r"\$c\_F\$" in maths.to_latex() and "$c_F$" in maths.to_latex(escape=False)
     assert r"$-$0.5~$\neq$" in marked.to_latex()
     tables = [each.to_latex() for each in (marked, nested, table({"names": ODD}))]

@@ -108,10 +108,13 @@ def test_a_rule_travels_to_other_cores():
     assert all(result.history.min() > 1e6 for result in runs["result"])
 
 
-def test_the_first_problem_is_unchanged_and_a_name_is_replaced():
-    twice = PROBLEM.with_constraint("mine", lambda m: 1).with_constraint("mine", lambda m: 0)
-    assert "mine" not in workforce.evaluate(twice, PRINTED).violated
-    assert "mine" not in repr(pickle.loads(pickle.dumps(PROBLEM)))
+def test_the_first_problem_is_unchanged_and_no_rule_is_lost():
+    once = PROBLEM.with_constraint("mine", lambda m: 1)
+    with pytest.raises(ValueError, match="already"):
+        once.with_constraint("mine", lambda m: 0)
+    twice = once.with_constraint("yours", lambda m: 1)
+    assert {"mine", "yours"} < set(workforce.evaluate(twice, PRINTED).violated)
+    assert "yours" not in repr(once) and "mine" not in repr(pickle.loads(pickle.dumps(PROBLEM)))
 
 
 def spoiling(m):
@@ -124,6 +127,7 @@ def spoiling(m):
         ("mine", lambda m: m.X.sum() <= 48, "by how much it is broken"),
         ("mine", lambda m: None, "by how much it is broken"),
         ("mine", lambda m: m.X * np.nan, "NaN"),
+        ("mine", lambda m: (m.x, m.X), "a constraint for each"),
         ("mine", spoiling, "read-only"),
         ("mine", 48, "a function"),
         ("budget", lambda m: 0, "already"),

@@ -113,8 +113,8 @@ def goals(
 def over(value: float | Array, limit: float | Array) -> Array:
     """Return how far a value is above its limit, as a fraction of that limit.
 
-    This is (value - limit) / |limit|. We write it as two terms, so that a limit of inf
-    gives -1 and not NaN.
+    This is (value - limit) / abs(limit). We write it as two terms, so that a limit of
+    inf gives -1 and not NaN.
     """
     size = np.where(limit == 0, 1, np.abs(limit))  # if the limit is 0, we divide by 1
     return value / size - np.sign(limit)

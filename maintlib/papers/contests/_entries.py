@@ -1,6 +1,7 @@
 """Turn a race's methods and entrants into calls that may all use the same effort."""
 
 import inspect
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -72,6 +73,7 @@ class Entry(NamedTuple):
 
 def entries(runs: pd.DataFrame, evaluations: int | None) -> list[Entry]:
     """Return what each run handed in. Refuse one that used more than it was given."""
+    _warn_if_a_seed_is_ignored(runs)
     found = []
     for name, result in zip(runs["method"], runs["result"], strict=True):
         if not isinstance(result, Entry):
@@ -83,3 +85,19 @@ def entries(runs: pd.DataFrame, evaluations: int | None) -> list[Entry]:
             )
         found.append(result)
     return found
+
+
+def _warn_if_a_seed_is_ignored(runs: pd.DataFrame) -> None:
+    """Name each entrant whose runs on a problem all took the very same course."""
+    courses = defaultdict(list)
+    for name, key, entry in runs[["method", "problem", "result"]].to_numpy():
+        if isinstance(entry, Entry) and entry.best is not None:
+            courses[name, key].append(tuple(entry.best.history.items()))
+    repeated = {run: each for run, each in courses.items() if len(each) > 1}
+    alike = [name for (name, _), each in repeated.items() if len(set(each)) == 1]
+    if alike:
+        _checks.warn(
+            f"{_checks.some(dict.fromkeys(alike))} did the same with every seed. Such "
+            "runs are one run repeated, so a rank test would overrate them. Does the "
+            "search use its seed?"
+        )
