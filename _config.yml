@@ -3,7 +3,6 @@ author: The maintlib developers
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]  # without ".*" the build reads .venv
-bibtex_bibfiles: [book/references.bib]
 
 repository:
   # Both are found from the GitHub workflow or the git remote, unless you give them here.

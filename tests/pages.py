@@ -1,6 +1,7 @@
 """Read the notebooks' cells, and find a browser, for the tests that look at pages."""
 
 import ast
+import importlib
 import os
 import re
 import shutil
@@ -41,6 +42,16 @@ def shown(cell):
     return "\n".join(filter(None, texts))
 
 
+def lab_headings(path):
+    """The names under which JupyterLab links to the headings of a notebook or a Markdown file."""
+    text = path.read_text("utf-8")
+    if path.suffix == ".ipynb":
+        text = "\n".join(
+            c.source for c in nbformat.reads(text, 4).cells if c.cell_type == "markdown"
+        )
+    return [heading.replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.+)$", text)]
+
+
 def is_open(cell):
     return not {"hide-input", "hide-cell", "remove-input"} & set(tags(cell))
 
@@ -52,6 +63,8 @@ def open_parameters(path):
 
 def parameters_of_other_pages(path):
     """The names that a page accepts only to say that they act elsewhere."""
+    if (ROOT / f"maintlib/_pages/{path.stem}.py").exists():
+        return getattr(importlib.import_module(f"maintlib._pages.{path.stem}"), "ELSEWHERE", [])
     found = re.search(r"elsewhere=(\[.*?\])", "\n".join(c.source for c in code_cells(path)))
     return ast.literal_eval(found[1]) if found else []
 

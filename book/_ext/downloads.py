@@ -27,7 +27,9 @@ def write_copies(app: Sphinx, error: Exception | None) -> None:
         notebook = stand_alone(nbformat.read(executed, 4), app.config.origin, locate)
         nbformat.write(notebook, folder / executed.name)
         if any(map(is_solution, notebook.cells)):
-            nbformat.write(handout(notebook), folder / "handouts" / executed.name)
+            nbformat.write(
+                handout(notebook, locate(executed.name)), folder / "handouts" / executed.name
+            )
 
 
 def _is_notebook(page: str) -> bool:

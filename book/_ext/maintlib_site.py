@@ -10,6 +10,7 @@ import vl_convert
 from api_links import add_links
 from docutils import nodes
 from downloads import list_handouts, point_buttons, write_copies
+from heading_links import for_the_site, rename_in_notebook
 from myst_nb.core.render import MimeData, NbElementRenderer
 from repository import add_buttons, add_footer
 from sphinx.application import Sphinx
@@ -36,6 +37,8 @@ def render(renderer: NbElementRenderer, data: MimeData) -> Any:
     if data.mime_type == "text/html":  # the style sheet aligns tables of sentences left
         data.content = re.sub(r"<td>(?=[^<]{25})", '<td class="prose">', data.string)
         data.content = re.sub(r"<td>(?=[^<]*≠</td>)", '<td class="differs">', data.string)
+    if data.mime_type == "text/markdown":
+        data.content = for_the_site(data.string)
     rendered = _render(renderer, data)
     if data.mime_type == "image/png" and alt:
         rendered[0]["alt"] = alt
@@ -81,6 +84,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", write_vega)
     app.connect("source-read", write_scorecard)
     app.connect("source-read", list_handouts)
+    app.connect("source-read", rename_in_notebook)
     app.connect("source-read", mark_if_outdated)
     app.connect("html-page-context", add_links)
     app.connect("html-page-context", add_footer)

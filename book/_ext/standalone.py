@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 from repository import Origin
 
-from maintlib.papers._claims import anchor
+from maintlib.papers._claims import anchor, lab_anchor
 
 _INSTALL = """\
 # Run this cell first. It installs the book's library, unless you have it already.
@@ -50,25 +50,33 @@ def stand_alone(page: NotebookNode, origin: Origin, locate: Callable[[str], str]
     `locate` gives the published address of a relative link, or nothing if there is none.
     """
     notebook = copy.deepcopy(page)
-    linked_headings = set(re.findall(r"\]\(#([^)]+)\)", json.dumps(notebook, ensure_ascii=False)))
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    headings = {anchor(text): lab_anchor(text) for text in re.findall(r"(?m)^#+ (.+)$", prose)}
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)  # the times at which the build ran it
         if cell.cell_type == "markdown":
-            cell.source = _with_anchors(_with_addresses(cell.source, locate), linked_headings)
+            cell.source = _with_addresses(cell.source, locate, headings)
         elif cell.cell_type == "code":
             _fold(cell)
     notebook.cells.insert(0, _install_cell(origin))
     return notebook
 
 
-def handout(notebook: NotebookNode) -> NotebookNode:
-    """Return a copy with an empty cell in place of each solution."""
+def handout(notebook: NotebookNode, address: str = "") -> NotebookNode:
+    """Return a copy with no solutions, which says where they are: on the page at `address`."""
     notebook = copy.deepcopy(notebook)
-    notebook.cells = [
-        new_code_cell("# Your answer\n", id=cell.id) if is_solution(cell) else cell
-        for cell in notebook.cells
-    ]
-    note = "*This is a handout. Write your solutions in the empty cells under the exercises.*"
+    cells: list[NotebookNode] = []
+    for cell in notebook.cells:
+        if not is_solution(cell):
+            cells.append(cell)
+        elif cell.cell_type == "code" and "answer" not in cells[-1].metadata.get("tags", []):
+            cells.append(new_code_cell("# Your answer\n", id=cell.id))
+    notebook.cells = cells
+    place = f"[this page in the book]({address})" if address else "this page in the book"
+    note = (
+        "*This is a handout. Write your answers in the cells under the exercises. The solutions "
+        f"are folded under the same exercises on {place}.*"
+    )
     notebook.cells[1].source += f"\n\n{note}"  # under the title and the introduction
     return notebook
 
@@ -86,27 +94,19 @@ def _install_cell(origin: Origin) -> NotebookNode:
     return new_code_cell(source, id="install")
 
 
-def _with_addresses(text: str, locate: Callable[[str], str]) -> str:
+def _with_addresses(text: str, locate: Callable[[str], str], headings: dict[str, str]) -> str:
+    """Lead each link to the published book, or to one of the copy's own `headings`."""
+
     def absolute(found: re.Match[str]) -> str:
         target = found["target"]
-        if not target or re.match(r"#|\w+:", target):
+        if not target or re.match(r"\w+:", target):
             return found[0]
+        if target.startswith("#"):
+            return f"[{found['text']}](#{headings.get(target[1:], target[1:])})"
         address = locate(target)
         return f"[{found['text']}]({address})" if address else found["text"]
 
     return _CODE_OR_LINK.sub(absolute, text)
-
-
-def _with_anchors(text: str, wanted: set[str]) -> str:
-    """Name the headings that the page links to. A notebook viewer would name them otherwise."""
-
-    def named(heading: re.Match[str]) -> str:
-        name = anchor(heading[1])
-        return (
-            f'<a id="{name}" name="{name}"></a>\n\n{heading[0]}' if name in wanted else heading[0]
-        )
-
-    return re.sub(r"(?m)^#+ (.+)$", named, text)
 
 
 def _fold(cell: NotebookNode) -> None:

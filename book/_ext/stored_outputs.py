@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from maintlib.notebook import _as_text
+from maintlib.notebook._inputs import as_text
 
 _OUTDATED = (
     "**The results on this page are not for these parameters.** The cell above was edited after "
@@ -41,7 +41,7 @@ def mark_if_outdated(app: Sphinx, page: str, source: list[str]) -> None:
 def _still_sets(notebook: NotebookNode, used: dict[str, str], folder: Path) -> bool:
     try:
         now = parameters(notebook, folder)
-        return all(_as_text(now[name]) == text for name, text in used.items())
+        return all(as_text(now[name]) == text for name, text in used.items())
     except Exception:  # the cell ran when the outputs were stored, so it has been edited
         return False
 

@@ -163,7 +163,7 @@ class Paper:
         lines = [f"**Does it hold?** {self.conclude()}"]
         note = "*This verdict is on the paper's case, whatever parameters you set.*"
         if self._main_results:
-            links = (f"[{heading}](#{anchor(heading)})" for heading in self._main_results)
+            links = (f"[{heading}](#{lab_anchor(heading)})" for heading in self._main_results)
             note += f" Go straight to: {' · '.join(links)}"
         return "\n>\n".join(f"> {line}" for line in [*lines, note])
 
@@ -171,3 +171,8 @@ class Paper:
 def anchor(heading: str) -> str:
     """Return the name under which MyST links to a heading."""
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+def lab_anchor(heading: str) -> str:
+    """Return the name under which JupyterLab links to a heading."""
+    return heading.replace(" ", "-")

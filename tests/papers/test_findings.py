@@ -4,7 +4,7 @@ A number in a page's Markdown is read from that page, and compared with one that
 """
 
 import math
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import cvxpy as cp
 import numpy as np
@@ -102,6 +102,17 @@ def test_markov_beyond():
     page.holds("Table 1 has #", counted)
 
 
+def test_the_solutions_on_markov_reliability():
+    page = Prose("markov_beyond")
+    page.holds("lasts # days from good, and # days", *(PROOFER.mttf(UP, state) for state in UP))
+    intervals = [stats.binomtest(2 * n, 9 * n).proportion_ci(method="wilson") for n in (1, 100)]
+    page.holds("it goes from # to #", *(high - low for low, high in intervals))
+    P_UU = np.diag([0.748, 0.745, 0.73, 0.7]) + np.diag([0.25] * 3, 1)  # of the invented machine
+    R = np.array([np.linalg.matrix_power(P_UU, n)[0].sum() for n in range(61)])
+    per_day = (10 - 9 * R[1:]) / R[:-1].cumsum()
+    page.holds("interval is # days, at # a day", 1 + per_day.argmin(), per_day.min())
+
+
 # Age replacement
 
 AGES, POLICY = papers.replacement.AGES, papers.replacement.policy()
@@ -169,6 +180,19 @@ def test_replacement_beyond():
         return together.optimize().cost < 4 * each.optimize().cost
 
     assert [together_wins(stop) for stop in (0, 0.3, 6)] == [False, True, True]
+
+
+def test_the_solutions_on_age_replacement():
+    page, best = Prose("replacement_beyond"), POLICY.optimize()
+    page.holds(
+        "that gives V = #", replace(POLICY, horizon=math.inf).expected_cost(round(best.age, 1))
+    )
+    doubled = replace(POLICY, failure_cost=2 * POLICY.failure_cost)
+    extra = 100 * (doubled.expected_cost(best.age) / doubled.optimize().cost - 1)
+    page.holds("chosen the age #, and we pay #% more", doubled.optimize().age, extra)
+    steady = replace(POLICY, lifetime=replace(POLICY.lifetime, variance_rate=0.3))
+    to_failure = POLICY.expected_cost(math.inf) - steady.expected_cost(math.inf)
+    page.holds("savings are # and #", to_failure, best.cost - steady.optimize().cost)
 
 
 # Job scores

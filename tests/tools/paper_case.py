@@ -17,9 +17,9 @@ _WORKFORCE = _SEARCHES + "changes, temperature, penalty = {}, 1.0, 1_000_000\n"
 #: The parameters that no paper gives, with the values for which the pages' prose was written.
 OURS = {
     "markov": "seed = 0",
-    "markov_beyond": "target, days_a_year, seed = 0.75, 365, 0",
+    "markov_beyond": "target, days_a_year, seed, show_answers = 0.75, 365, 0, False",
     "replacement": _REPLACEMENT,
-    "replacement_beyond": _REPLACEMENT + "parts, stop_cost = 4, None",
+    "replacement_beyond": _REPLACEMENT + "parts, stop_cost, show_answers = 4, None, False",
     "scoring": _SCORING,
     "scoring_beyond": _SCORING + "seed = 0",
     "redundancy": _SEARCHES + "budgets_each = paper.BUDGETS_EACH",

@@ -5,12 +5,18 @@ import re
 import symtable
 
 import pytest
-from pages import PAGES, ROOT, code_cells, is_open, tags
+from pages import PAGES, ROOT, code_cells, is_open, lab_headings, notebook_path, tags
 from paper_case import as_published
+from pybtex.database import parse_file
 
 from maintlib import papers
 from maintlib.notebook import table
 from maintlib.papers._contests import CONTESTS
+
+
+def has_its_own_module(page):
+    return "maintlib._pages" in notebook_path(page).read_text("utf-8")
+
 
 every_page = pytest.mark.parametrize("page", PAGES)
 every_chapter = pytest.mark.parametrize("key", [paper.key for paper in papers.PAPERS])
@@ -133,3 +139,31 @@ def test_the_examples_run_and_the_first_gives_the_value_that_it_quotes(page, cap
     assert f"{float(capsys.readouterr().out.split()[-1]):.6f}" in first
     for example in others:
         exec(example, {})
+
+
+@every_page
+def test_links_to_headings_work_in_jupyterlab(page):
+    text = " ".join(map(said, as_published(page).cells))
+    for file, heading in re.findall(r"\]\(([\w./-]*)#([^)\s]+)\)", text):
+        target = ROOT / "notebooks" / file if file else notebook_path(page)
+        assert heading in lab_headings(target), "Write the heading as it is, with - for a space."
+
+
+def test_the_bibliography_is_plain_markdown_and_agrees_with_its_bib_file():
+    text = (ROOT / "book/references.md").read_text("utf-8")
+    entries = [" ".join(entry.lower().split()) for entry in text.split("\n### ")[1:]]
+    works = parse_file(ROOT / "book/references.bib").entries.values()
+    assert "```" not in text and len(entries) == len(works)
+    for work in works:
+        title = re.findall(r"\w+", work.fields["title"].replace("{", "").replace("}", "").lower())
+        (entry,) = (
+            entry for entry in entries if " ".join(title) in " ".join(re.findall(r"\w+", entry))
+        )
+        for field in {"year", "volume", "doi"} & set(work.fields):
+            assert work.fields[field].lower() in entry
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if has_its_own_module(page)])
+def test_a_folded_cell_says_what_it_is(page):
+    for cell in code_cells(as_published(page)):
+        assert is_open(cell) or cell.source.startswith("# "), cell.source

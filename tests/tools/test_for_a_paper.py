@@ -12,8 +12,8 @@ from paper_case import with_papers_inputs
 from without_kernel import Session, session
 
 from maintlib import plots
-from maintlib._shown import Shown
 from maintlib.notebook import table
+from maintlib.notebook._shown import Shown
 
 ODD = ["[a]", "*b & c_d", "50% #1 {x}", "a\\b ^ ~ <i> | $5", "größe λ Δ ≤ × é", "two\nlines"]
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -199,7 +199,7 @@ def test_random_parameters(chapter, seed):
     assert not [o for cell in cells for o in cell.outputs if o.get("name") == "stderr"]
     page = "\n".join(map(shown, cells))
     assert page != "\n".join(map(shown, code_cells(as_published(chapter))))
-    assert not re.search(r"\bnan\b|encountered in", page)
+    assert not re.search(r"\bnan\b|encountered in|Not yet\.", page)  # the last, of a solution
     if "_" not in chapter:  # only a first page has an audit, which must not move
         audit = shown(tagged(fork, "audit"))
         assert "verdict" in audit and audit == shown(tagged(as_published(chapter), "audit"))
@@ -234,6 +234,21 @@ def test_other_inputs_get_their_own_tables_and_none_of_the_papers(chapter, param
 def test_a_parameter_of_another_page_is_accepted_and_told_so(chapter, name):
     page = run(chapter, {name: 0.5})
     assert f"**No effect on this page: `{name}`.**" in page and "unchanged" in page
+
+
+@pytest.mark.parametrize("chapter", ["markov", "markov_beyond"])
+def test_a_machine_that_is_never_repaired_runs_as_advised(chapter):
+    assert "agree" in run(chapter, {"counts": [[9, 1, 1], [1, 9, 1], [0, 0, 1]]})
+
+
+def test_a_best_age_is_not_rounded_across_a_jump():
+    changes = {"horizon": 10, "variance_rate": 0.3, "failure_cost": 50}
+    assert "best age at **2.51**" in run("replacement", changes)  # 2.50 would cost 9.86 for 7.88
+
+
+def test_with_no_discount_no_cost_rate_stands_among_the_totals():
+    page = run("replacement_beyond", {"discount_rate": 0})
+    assert re.search(r"\nhorizon +5 ", page) and not re.search(r"\n +inf +\d", page)
 
 
 def test_new_floors_price_the_crew():
@@ -286,6 +301,11 @@ def test_a_users_own_file_is_not_called_simulated():
     [
         ("markov", {"start": "severe"}, "start must be one of the up states"),
         ("replacement", {"variance_rate": -1}, "variance_rate must be"),
+        ("replacement", {"failure_cost": (8, 5)}, "failure_cost must be one number.* 8.5"),
+        ("replacement_beyond", {"A": "7"}, "A must be one number"),
+        ("markov", {"counts": [[9, 1, 1], [1, 9, 1], [0, 0, 0]]}, "put a 1 in that row's own"),
+        ("markov_beyond", {"target": 75}, "target must lie between 0 and 1"),
+        ("your_data", {"failure_cost": (2, 500)}, "failure_cost must be one number"),
         ("scoring", {"floors": [1, 2]}, "floors needs a number for each factor"),
         ("redundancy", {"budget": 10}, "A budget of 10 is too small"),
         ("workforce", {"changes": {"budgit": 1}}, "Did you mean 'budget'"),

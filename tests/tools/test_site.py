@@ -180,7 +180,7 @@ def test_a_parameter_is_not_linked_to_its_namesake_in_the_library(page, address)
 def test_a_citation_leads_to_its_own_entry(page, address, paper):
     page.goto(f"{address}notebooks/{paper.key}.html")
     page.locator("article a[href*='references.html#']").first.click()
-    entry = page.locator("section:target li")
+    entry = page.locator("section:target p")
     expect(entry).to_have_count(1)
     expect(entry).to_contain_text(paper.citation.split()[0].strip(","))
 

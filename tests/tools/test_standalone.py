@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import nbformat
 import pytest
 from forking import BOOK, REPOSITORY
-from pages import PAGES, code_cells, is_open
+from pages import PAGES, code_cells, is_open, lab_headings, tags
 from repository import COPIES_BRANCH, Origin
 from standalone import stand_alone
 
@@ -48,7 +48,7 @@ def test_every_link_of_a_copy_leads_to_the_published_book_or_to_its_own_heading(
     for link in links(copy):
         heading = urlsplit(link).fragment
         if link.startswith("#"):
-            assert f'name=\\"{heading}\\"' in copy.read_text("utf-8")
+            assert heading in lab_headings(copy), link
         else:
             page = site / link.removeprefix(BOOK).partition("#")[0]
             assert link.startswith(BOOK) and page.is_file()
@@ -64,12 +64,15 @@ def test_a_handout_lacks_only_the_solutions_and_the_guide_links_to_it(site, sour
     )
     assert handout.exists() == linked == bool(solutions)
     if solutions:
-        for cell, handed in zip(cells, nbformat.read(handout, 4).cells, strict=True):
-            if cell in solutions:
-                assert (handed.source, handed.outputs, cell.outputs) == ("# Your answer\n", [], [])
-            else:
-                assert handed.source.startswith(cell.source)
-                assert handed.get("outputs") == cell.get("outputs")
+        handed = nbformat.read(handout, 4).cells
+        kept = [cell for cell in handed if cell.source != "# Your answer\n"]
+        for cell, same in zip((c for c in cells if c not in solutions), kept, strict=True):
+            assert same.source.startswith(cell.source)
+            assert same.get("outputs") == cell.get("outputs")
+        places = len(handed) - len(kept) + sum("answer" in tags(cell) for cell in handed)
+        assert places == sum(cell.cell_type == "code" for cell in solutions)
+        assert not any(cell.get("outputs") for cell in solutions)
+        assert f"]({BOOK}notebooks/{source.stem}.html)" in handed[1].source
 
 
 def test_a_notebooks_page_has_the_buttons_and_the_front_page_offers_no_notebook(site):

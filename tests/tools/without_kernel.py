@@ -11,7 +11,7 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from maintlib import notebook
+from maintlib.notebook import _display, _inputs
 
 
 class Session:
@@ -52,8 +52,8 @@ def session():
     display_options += ["display.width", "display.html.use_mathjax"]
     with (
         mock.patch.object(IPython.display, "display", new.display),
-        mock.patch.object(notebook, "display", new.display),
-        mock.patch.dict(notebook._inputs),
+        mock.patch.object(_display, "display", new.display),
+        mock.patch.dict(_inputs._page, clear=True),
         pd.option_context(*(x for name in display_options for x in (name, pd.get_option(name)))),
         np.printoptions(),
         warnings.catch_warnings(action="ignore", category=DeprecationWarning),

@@ -1,4 +1,4 @@
-"""Show results so that they read the same in JupyterLab and in the built book."""
+"""Display prose, tables and figures."""
 
 import html
 import inspect
@@ -6,9 +6,8 @@ import math
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,25 +16,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from maintlib import _checks
-from maintlib._shown import Cell, Shown
+from maintlib.notebook import _kernel
+from maintlib.notebook._shown import Cell, Shown
 from maintlib.plots import Explorer
 from maintlib.plots._style import png
 
-__all__ = [
-    "checking",
-    "escape",
-    "figures",
-    "if_unchanged",
-    "say",
-    "setup",
-    "show",
-    "source",
-    "state_inputs",
-    "table",
-]
 _Columns: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, ArrayLike | Mapping[str, object]]
-_Value = TypeVar("_Value")
-_inputs: dict[str, Mapping[str, object]] = {"published": {}, "namespace": {}}  # of the open page
 
 
 def setup() -> None:
@@ -51,19 +37,30 @@ def setup() -> None:
 
 def _show_warning(message: object, *_: object, **__: object) -> None:
     """Quote a warning. A loader's may have several points, which stay a list."""
-    points = map(escape, str(message).split("\n- "))
-    say("> **Warning.** " + "\n> - ".join(points))
+    points = map(escape, _kernel.reworded(str(message)).split("\n- "))
+    show_markdown("> **Warning.** " + "\n> - ".join(points))
 
 
 def say(text: str) -> None:
     """Display Markdown: prose whose numbers come from the cells above it."""
-    display({"text/markdown": inspect.cleandoc(text)}, raw=True)
+    _kernel.require_current()
+    show_markdown(inspect.cleandoc(text))
+
+
+def show_markdown(text: str, **metadata: object) -> None:
+    """Display Markdown that is no result, and so cannot be out of date."""
+    display({"text/markdown": text}, metadata=metadata, raw=True)
+
+
+def show_html(html: str, text: str) -> None:
+    """Display a layout of tables, with its plain text for nbval."""
+    display({"text/html": html, "text/plain": text}, raw=True)
 
 
 def source(*functions: Callable[..., object]) -> None:
     """Display the source code of some functions, so that a page shows the code that it runs."""
     code = "\n\n".join(inspect.getsource(function) for function in functions)
-    display({"text/markdown": f"````python\n{code}````"}, raw=True)
+    show_markdown(f"````python\n{code}````")
 
 
 def escape(text: object) -> str:
@@ -96,25 +93,12 @@ def figures(value: float, count: int = 3) -> str:
     return _cell(float(value), _decimals([value], count))
 
 
-class _ParameterError(ValueError):
-    def _render_traceback_(self) -> list[str]:  # IPython shows this in place of the traceback
-        return [str(self)]
-
-
-@contextmanager
-def checking() -> Iterator[None]:
-    """Report a failed assertion or a refusal as one message about the parameters, and stop."""
-    try:
-        yield
-    except (AssertionError, TypeError, ValueError) as error:
-        raise _ParameterError(f"These parameters cannot work. {error}") from None
-
-
 def show(figure: Figure | Explorer, caption: str, alt: str, *, number: str = "") -> None:
     """Display a figure with its caption, and a description for readers who cannot see it.
 
     A `number` such as "MR.2" begins the caption, which can be linked to as ``#figure-MR.2``.
     """
+    _kernel.require_current()
     still = figure.still if isinstance(figure, Explorer) else figure
     forms = (
         figure._repr_mimebundle_() if isinstance(figure, Explorer) else {"image/png": png(still)}
@@ -163,6 +147,7 @@ def table(
     0  1,234.50
     1      7.00
     """
+    _kernel.require_current()
     marked, by_default = (
         (mark, True) if isinstance(mark, Mapping) else ({}, _checks.flag("mark", mark))
     )
@@ -192,60 +177,6 @@ def table(
     return text
 
 
-def state_inputs(
-    published: Mapping[str, object],
-    namespace: Mapping[str, object],
-    elsewhere: Sequence[str] = (),
-    *,
-    unchanged: str = "This run uses the paper's data, unchanged.",
-) -> None:
-    """Say whether a notebook's parameters, in `namespace`, are still the `published` ones.
-
-    `elsewhere` names the parameters that act on the chapter's last page and not on this one.
-    The reader is told about any of them that is set. `unchanged` is what to say if nothing is
-    changed, which a page with assumed inputs must word for itself.
-    """
-    _inputs.update(published=published, namespace=namespace)
-    if idle := [f"`{name}`" for name in elsewhere if namespace.get(name) is not None]:
-        say(
-            f"**No effect on this page: {', '.join(idle)}.** That acts on another page of this "
-            "chapter, *Beyond the paper*. Set it in that page's parameters."
-        )
-    statement = f"*{unchanged}*"
-    if changed := [f"`{name}`" for name in _changed_inputs()]:
-        statement = (
-            f"**Changed from the paper's inputs: {', '.join(changed)}.** The results below are "
-            "for your inputs. A sentence that speaks of the paper's case is still about that case."
-        )
-    # With these values, the build can tell that a cell was edited after this output was stored.
-    used = {name: _as_text(namespace[name]) for name in published}
-    display({"text/markdown": statement}, metadata={"maintlib": {"inputs": used}}, raw=True)
-
-
-def _as_text(value: object) -> str:
-    """Write a parameter so that it reads the same under any print options."""
-    with np.printoptions(legacy="1.25", threshold=sys.maxsize, precision=17):
-        return repr(np.array(value, object).tolist())
-
-
-def if_unchanged(printed: _Value) -> _Value | None:
-    """Return a paper's printed values, or None if the page's inputs are no longer the paper's.
-
-    The inputs are those that the page gave to `state_inputs`. With other inputs there is nothing
-    to compare, so ``table(P, printed=if_unchanged(values))`` then shows P alone.
-    """
-    return None if _changed_inputs() else printed
-
-
-def _changed_inputs() -> list[str]:
-    # Worked out on each call, since a reader may rerun the parameters and skip the cell below.
-    return [
-        name
-        for name, value in _inputs["published"].items()
-        if not np.array_equal(np.array(_inputs["namespace"][name], object), np.array(value, object))
-    ]
-
-
 def _decimals(values: Any, count: int) -> int:
     sizes = [abs(v) for v in values if isinstance(v, float | int) and v and math.isfinite(v)]
     exponent = int(f"{max(sizes, default=1):.{count - 1}e}".partition("e")[2])
@@ -268,4 +199,8 @@ def _cell(value: Any, digits: int) -> str:
         return "yes" if value else "no"
     if pd.isna(value) is True:
         return "–"
+    if (
+        isinstance(value, float) and digits > 15 and abs(value) < 1e-9
+    ):  # so many zeros could not be counted
+        return f"{value:z.3g}"
     return f"{value:z,.{digits}f}" if isinstance(value, float) else str(value)

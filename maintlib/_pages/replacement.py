@@ -1,0 +1,281 @@
+"""The plumbing of the two pages on age replacement."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlib import _checks, notebook, plots
+from maintlib._pages._answers import Exercise, judge
+from maintlib._pages._guards import accepting, require_numbers, require_seed
+from maintlib.core import replacement as core
+from maintlib.notebook import figures
+from maintlib.papers import replacement as paper
+from maintlib.replacement import AgeReplacement, GammaWear, Optimum
+
+#: The parameters that act only on the last page.
+ELSEWHERE = ["parts", "stop_cost"]
+_PUBLISHED = paper.INPUTS | {"youngest": None, "oldest": None}
+_COSTS = "preventive_cost", "failure_cost"
+_AXES = "Replacement age L", "Expected cost"
+
+
+def accept(namespace: Mapping[str, Any]) -> None:
+    """Check the first page's parameters."""
+    with accepting(namespace, _PUBLISHED, ["A", "seed"], ELSEWHERE) as given:
+        _check(given)
+
+
+def accept_beyond(namespace: Mapping[str, Any]) -> None:
+    """Check the last page's parameters."""
+    with accepting(namespace, _PUBLISHED, ["A", "seed", *ELSEWHERE, "show_answers"]) as given:
+        _check(given)
+        require_numbers(given, "stop_cost", or_none=True)
+        assert given.parts in range(2, 51), "parts must be a whole number from 2 to 50."
+        assert given.stop_cost is None or given.stop_cost >= 0, "stop_cost must be 0 or more."
+
+
+def _check(given: SimpleNamespace) -> None:
+    require_numbers(given, "A")
+    require_numbers(given, "youngest", "oldest", or_none=True)
+    require_seed(given)
+    wear = GammaWear(given.mean_rate, given.variance_rate, given.threshold)
+    life = wear.mean()
+    assert 0.5 <= given.horizon / life <= 2000, (
+        f"horizon must be from half a life to 2,000 lives, and a part lasts {life:.3g}."
+    )
+    costs = [_checks.number(name, getattr(given, name), positive=True) for name in _COSTS]
+    _checks.whole("M", given.M, least=10, most=2000)
+    _checks.whole("n", given.n, least=1, most=1000)
+    policy = AgeReplacement(wear, costs[0], costs[1], given.discount_rate, given.horizon)
+    policy.series_cost(life, given.A, given.M, given.n)
+    paper.ages_to_try(life, given.youngest, given.oldest)
+
+
+def tiny_case() -> None:
+    """Draw the history that the page works out by hand."""
+    notebook.show(
+        plots.sketch("replacement"),
+        "One invented history: four cycles, and the cost as it adds up.",
+        alt="Four cycles in a row, of which the second ends early in a failure. Below, the cost "
+        "climbs one stair at the end of each of the first three.",
+        number="AR.1",
+    )
+
+
+def wear_figure(
+    times: np.ndarray, paths: np.ndarray, mean_rate: float, threshold: float, life: float
+) -> None:
+    """Draw the simulated wear."""
+    mean, limit = {"mean": pd.Series(mean_rate * times, times)}, {"failure threshold": threshold}
+    notebook.show(
+        plots.curves(mean, "Age", "Wear", background=pd.DataFrame(paths.T, times), levels=limit),
+        f"Simulated wear of {len(paths)} parts, around the mean. A part lasts {figures(life)} on "
+        "average.",
+        alt="Jagged rising paths fan out around a straight line and cross the threshold at "
+        "different ages.",
+        number="AR.2",
+    )
+
+
+def survival_figure(times: np.ndarray, survival: np.ndarray) -> None:
+    """Draw S."""
+    notebook.show(
+        plots.curves({"S": pd.Series(survival, times)}, "Age x", "Survival S(x)"),
+        "The chance that a new part still works at each age.",
+        alt="Survival falls from 1 towards 0.",
+        number="AR.3",
+    )
+
+
+def best_age_table(method: str, age: float) -> pd.DataFrame:
+    """Set a best age beside the paper's."""
+    printed = notebook.if_unchanged(paper.PRINTED["best age"])
+    return notebook.table({"best age": {method: age}}, significant=4, printed=printed)
+
+
+def both_methods_figure(
+    by_renewal: pd.Series, best_age: float, by_series: pd.Series, age_found: float
+) -> None:
+    """Draw the two costs near their lowest points."""
+    both = pd.DataFrame({"renewal equation": by_renewal, "the paper's series": by_series})
+    near = both.loc[0.6 * min(best_age, age_found) : 1.7 * max(best_age, age_found)]
+    notebook.show(
+        plots.curves(near, *_AXES, marks={f"{L:g}": L for L in (age_found, best_age)}),
+        "The cost by both methods, with the lowest point of each marked.",
+        alt="With the paper's inputs: the renewal equation gives a smooth valley. The series "
+        "swings above and below it.",
+        number="AR.4",
+    )
+
+
+def rounded(age: float, policy: AgeReplacement, digits: int = 4) -> float:
+    """Round an age to so many figures, but never across a jump to a clearly higher cost."""
+    if math.isinf(age):
+        return age
+    nearest = float(f"{age:.{digits}g}")
+    if nearest >= age or math.isinf(policy.horizon):  # the cost only ever jumps downwards
+        return nearest
+    above = float(f"{nearest + 10 ** (math.floor(math.log10(age)) - digits + 1):.{digits}g}")
+    is_across = policy.expected_cost(nearest) > 1.001 * policy.expected_cost(above)
+    return above if is_across else nearest
+
+
+def say_true_age(true_age: float, policy: AgeReplacement) -> None:
+    """State the library's best age."""
+    age = figures(rounded(true_age, policy, digits=3))
+    found = f"Searching between the ages that we tried as well, it puts the best age at **{age}**."
+    if math.isinf(true_age):
+        found = (
+            "The library finds that **no age is better than waiting for a failure**, so ignore "
+            "the lowest points above."
+        )
+    notebook.say(f"Our costs from the renewal equation agree with the library's. {found}")
+
+
+def bursts_figure(sizes: pd.Series, age: float, horizon: float) -> None:
+    """Draw the sizes of the series' terms."""
+    bursts = 2 * horizon / age * np.arange(1, 7)
+    marks = {f"{k:.0f}": k for k in bursts if sizes.index[0] <= k <= sizes.index[-1]}
+    notebook.show(
+        plots.curves({"size": sizes}, "Term k", "Size of the term", marks=marks),
+        f"The terms of the series at age {age:g}, with the first multiples of 2t/L marked.",
+        alt="With the paper's inputs: the terms are small most of the time, but swell in a pair "
+        "of humps round each of the evenly spaced marks.",
+        number="AR.5",
+    )
+
+
+def sums_figure(plain: pd.Series, averaged: pd.Series, age: float, M: int) -> None:
+    """Draw the series as terms are added, with and without Euler summation."""
+    sums = {"plain sum": plain, "Euler": averaged}
+    notebook.show(
+        plots.curves(sums, "Last term", f"Cost at age {age:g}", marks={f"M = {M}": M}),
+        "The series at one age, as terms are added.",
+        alt="With the paper's inputs: the plain sum zigzags widely, in bursts. The Euler average "
+        "runs almost level through it.",
+        number="AR.6",
+    )
+
+
+def series_sliders(
+    transform_at: Callable[[float], core.Function],
+    accurate: pd.Series,
+    life: float,
+    horizon: float,
+    A: float,
+    M: int,
+) -> None:
+    """Draw the series against the accurate cost, with sliders for A and M."""
+    ages = accurate.index.to_numpy()
+    nearby = np.sort(ages[np.argsort(abs(ages - 0.9 * life))[:28]])
+    truth, whole_As = accurate[nearby], range(max(int(A) - 2, 1), int(A) + 3)
+    totals = {
+        a: np.array([core.partial_sums(transform_at(L), horizon, a, M + 100) for L in nearby])
+        for a in whole_As
+    }
+
+    def view(A: int, M: int) -> plots.View:
+        lines = pd.DataFrame({"accurate": truth, "series": totals[A][:, M]}, nearby)
+        age, cost = lines["series"].idxmin(), lines["series"].min()
+        note = f"The series is least at age {age:g}.\nIt claims a cost of {figures(cost)}."
+        return plots.View(lines, note, (age, cost))
+
+    sliders = {"A": whole_As, "M": range(M - 10, M + 101)}
+    ylim = float(f"{0.5 * truth.min():.2g}"), float(f"{1.1 * truth.max():.2g}")
+    notebook.show(
+        plots.explorer(view, sliders, [A, M], *_AXES, ylim=ylim),
+        "The truncated series for other values of A and M, against the accurate cost.",
+        alt="With the paper's inputs: a wavy curve with a marked minimum. As M rises or A falls, "
+        "it settles onto a smooth valley.",
+        number="AR.7",
+    )
+
+
+def histories_figure(futures: Mapping[str, Any]) -> None:
+    """Draw the spread of the simulated costs under each policy."""
+    costs = {name: run.costs for name, run in futures.items()}
+    histories = max(map(len, costs.values()))
+    notebook.show(
+        plots.histogram(costs, "Discounted cost of one history"),
+        f"The spread of the cost under each policy, from {histories:,} simulated histories.",
+        alt="With the paper's inputs: three overlapping distributions of cost. The optimum's lies "
+        "furthest to the left.",
+        number="AR.8",
+    )
+
+
+def jumps_figure(pieces: Sequence[pd.Series], best: Optimum, horizon: float) -> None:
+    """Draw the pieces of the cost between its jumps."""
+    with_gaps = pd.concat(pd.concat([piece, piece.tail(1) * np.nan]) for piece in pieces)
+    is_in_view = horizon / 41 < best.age <= horizon / 2
+    points = {"optimum": pd.Series([best.cost], [best.age])} if is_in_view else None
+    notebook.show(
+        plots.curves({"expected cost": with_gaps}, *_AXES, points=points),
+        f"The same part with a horizon of {figures(horizon)}.",
+        alt="With the paper's inputs: the cost curve is broken into pieces, each starting lower "
+        "than the one before ended.",
+        number="AR.9",
+    )
+
+
+def savings_figure(savings: Mapping[str, pd.Series]) -> None:
+    """Draw what renewing all the parts together saves."""
+    xlabel = "Cost of a stop, as a multiple of a planned replacement"
+    notebook.show(
+        plots.curves(savings, xlabel, "Saved by renewing together, %", levels={"no difference": 0}),
+        "Renewing all parts together, against each at its own age. The cost of a stop is assumed.",
+        alt="A rising curve for each number of parts. Above zero, renewing together is cheaper.",
+        number="AR.10",
+    )
+
+
+def check_no_horizon(answer: object, policy: AgeReplacement, age: float) -> None:
+    """Check exercise 1."""
+    if policy.discount_rate == 0:
+        judge(Exercise(math.inf, "With no discount, what is $p + f$?"), answer)
+        return
+    for_ever = replace(policy, horizon=math.inf)
+    swapped = replace(
+        for_ever, preventive_cost=policy.failure_cost, failure_cost=policy.preventive_cost
+    )
+    slips = {
+        "That still has the horizon in it.": policy.expected_cost(age),
+        "$c_P$ goes with $p$, and $c_F$ with $f$.": swapped.expected_cost(age),
+    }
+    hint = "Pay for the first cycle. What problem is left then, and how much is it discounted?"
+    judge(Exercise(for_ever.expected_cost(age), hint, slips), answer)
+
+
+def check_extra(answer: object, policy: AgeReplacement) -> None:
+    """Check exercise 2."""
+    assumed, true = policy.optimize(), replace(policy, failure_cost=2 * policy.failure_cost)
+    paid = true.expected_cost(assumed.age)
+    right = 100 * (paid / true.optimize().cost - 1)
+    slips = {
+        "Give it in per cent.": right / 100,
+        "Both costs must use the doubled cost of a failure.": 100 * (paid / assumed.cost - 1),
+    }
+    hint = "With the doubled cost, compare `expected_cost` at the old age with that at the new one."
+    judge(Exercise(right, hint, slips, margin=0.05), answer)
+
+
+def check_saved(answer: object, policy: AgeReplacement, wear: GammaWear) -> None:
+    """Check exercise 3."""
+    steady = replace(policy, lifetime=replace(wear, variance_rate=wear.variance_rate / 10))
+    best = policy.optimize()
+    to_failure = policy.expected_cost(math.inf) - steady.expected_cost(math.inf)
+    right = np.array([to_failure, best.cost - steady.optimize().cost])
+    slips: dict[str, Any] = {
+        "A saving is the old cost minus the new.": -right,
+        "The steadier part has a best age of its own.": [
+            to_failure,
+            best.cost - steady.expected_cost(best.age),
+        ],
+    }
+    hint = "Divide `variance_rate` by 10. To run to failure, give the age `np.inf`."
+    judge(Exercise(right, hint, slips, margin=3e-4 * best.cost), answer)

@@ -1,0 +1,83 @@
+"""Know whether the open page's parameters can work, and whether they are still the paper's."""
+
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+
+from maintlib.notebook._display import show_markdown
+from maintlib.notebook._kernel import PlainError
+
+_Value = TypeVar("_Value")
+_page: dict[str, Mapping[str, object]] = {}  # its published inputs and its namespace, once stated
+
+
+@contextmanager
+def checking() -> Iterator[None]:
+    """Report a failed assertion or a refusal as one message about the parameters, and stop."""
+    try:
+        yield
+    except (AssertionError, TypeError, ValueError) as error:
+        raise PlainError(f"These parameters cannot work. {error}") from None
+
+
+def state_inputs(
+    published: Mapping[str, object],
+    namespace: Mapping[str, object],
+    elsewhere: Sequence[str] = (),
+    *,
+    unchanged: str = "This run uses the paper's data, unchanged.",
+) -> None:
+    """Say whether a notebook's parameters, in `namespace`, are still the `published` ones.
+
+    `elsewhere` names the parameters that act on the chapter's last page and not on this one.
+    The reader is told about any of them that is set. `unchanged` is what to say if nothing is
+    changed, which a page with assumed inputs must word for itself.
+    """
+    _page.update(published=published, namespace=namespace)
+    if idle := [f"`{name}`" for name in elsewhere if namespace.get(name) is not None]:
+        show_markdown(
+            f"**No effect on this page: {', '.join(idle)}.** That acts on another page of this "
+            "chapter, *Beyond the paper*. Set it in that page's parameters."
+        )
+    statement = f"*{unchanged}*"
+    if changed := [f"`{name}`" for name in _changed_inputs()]:
+        statement = (
+            f"**Changed from the paper's inputs: {', '.join(changed)}.** The results below are "
+            "for your inputs. A sentence that speaks of the paper's case is still about that case."
+        )
+    # With these values, the build can tell that a cell was edited after this output was stored.
+    used = {name: as_text(namespace[name]) for name in published}
+    show_markdown(statement, maintlib={"inputs": used})
+
+
+def as_text(value: object) -> str:
+    """Write a parameter so that it reads the same under any print options."""
+    with np.printoptions(legacy="1.25", threshold=sys.maxsize, precision=17):
+        return repr(np.array(value, object).tolist())
+
+
+def if_unchanged(printed: _Value) -> _Value | None:
+    """Return a paper's printed values, or None if the page's inputs are no longer the paper's.
+
+    The inputs are those that the page gave to `state_inputs`. With other inputs there is nothing
+    to compare, so ``table(P, printed=if_unchanged(values))`` then shows P alone. It does
+    the same if the page has not stated its inputs.
+    """
+    return printed if _page and not _changed_inputs() else None
+
+
+def parameter(name: str) -> object:
+    """Return a variable of the open page, or None."""
+    return _page.get("namespace", {}).get(name)
+
+
+def _changed_inputs() -> list[str]:
+    # Worked out on each call, since a reader may rerun the parameters and skip the cell below.
+    return [
+        name
+        for name, value in _page["published"].items()
+        if not np.array_equal(np.array(_page["namespace"][name], object), np.array(value, object))
+    ]
