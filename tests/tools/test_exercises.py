@@ -26,7 +26,7 @@ ANSWERS = {
     "replacement_beyond": [
         ("32.5", "policy.expected_cost(best_age)", "horizon in it"),
         ("np.float64(12.7)", "0.127", "per cent"),
-        ("pd.Series({'to failure': -0.5, 'at best': 4.54})", "[0.5, -4.54]", "old cost minus"),
+        ("pd.Series({'to failure': -0.506, 'at best': 4.54})", "[0.506, -4.54]", "old cost minus"),
     ],
 }
 
