@@ -26,7 +26,7 @@ _ARGUMENT = re.compile(r"\b([a-z_]+)=('[^']*'|True|False|[\d.]*\d|\[.*?\]|\(.*?\
 
 def reword(message: str, names_in_cell: set[str]) -> str:
     """Add to a message of the library how its advice is followed on this page."""
-    advised = _ARGUMENT.findall(message)
+    advised = _ARGUMENT.findall(re.sub(r"no argument \w+=", "", message))
     arguments = [(name, value) for name, value in advised if name not in _PARAMETERS]
     options = next((name for name in sorted(names_in_cell) if name.endswith("_options")), None)
     for argument, parameter in _PARAMETERS.items():
@@ -39,11 +39,17 @@ def reword(message: str, names_in_cell: set[str]) -> str:
     if "own headers" in message:
         example = _HEADERS[options]
     elif arguments:
-        name, value = next((each for each in arguments if each[1]), (arguments[0][0], "..."))
+        # Where the advice offers one argument in two ways, an example would choose for the reader.
+        open_ended = {name for name, value in arguments if not value}
+        examples_given = [each for each in arguments if each[0] not in open_ended]
+        name, value = examples_given[0] if examples_given else (arguments[0][0], "...")
         example = f'{{"{name}": {value}}}'
     else:
         return message
-    return f"{message} On this page, that goes among the parameters, as in {options} = {example}"
+    return (
+        f"{message} On this page, add that to whatever the parameter {options} holds, as in "
+        f"{options} = {example}"
+    )
 
 
 def begins(file: Any, options: dict[str, Any]) -> None:

@@ -202,7 +202,10 @@ def check_widths(answer: object) -> None:
     counts = np.array([[4, 3, 2], [5, 2, 1], [0, 3, 0]])
     intervals = [MarkovChain.from_counts(n * counts).transition_intervals() for n in (1, 100)]
     right = np.array([each.at[(0, 2), "high"] - each.at[(0, 2), "low"] for each in intervals])
-    slips = {"The width runs from one end to the other, not from the middle.": right / 2}
+    slips = {
+        "The width runs from one end to the other, not from the middle.": right / 2,
+        "Give fractions, not per cent.": 100 * right,
+    }
     hint = "Take the row from *good* to *severe*, and subtract `low` from `high`."
     judge(Exercise(right, hint, slips, margin=5e-4), answer)
 
@@ -226,6 +229,9 @@ def check_pumps(answer: object) -> None:
     pumps = MarkovChain([[0, 1], [1, 0]])
     even, odd = (pumps.power(n).iat[0, 0] for n in (100, 101))
     share = pumps.stationary().iat[0]
-    slips = {"Look at the entry from A to A.": [odd, even, share]}
+    slips = {
+        "Look at the entry from A to A.": [odd, even, share],
+        "Give the share as a fraction, not in per cent.": [even, odd, 100 * share],
+    }
     hint = "A day of pump A is always followed by a day of pump B. For the share, use `stationary`."
     judge(Exercise([even, odd, share], hint, slips, margin=1e-9), answer)

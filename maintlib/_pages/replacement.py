@@ -128,7 +128,7 @@ def rounded(age: float, policy: AgeReplacement, digits: int = 4) -> float:
 def say_true_age(true_age: float, policy: AgeReplacement) -> None:
     """State the library's best age."""
     age = figures(rounded(true_age, policy, digits=3))
-    found = f"Searching between the ages that we tried as well, it puts the best age at **{age}**."
+    found = f"The library can try any age, not only ours, and puts the best one at **{age}**."
     if math.isinf(true_age):
         found = (
             "The library finds that **no age is better than waiting for a failure**, so ignore "
@@ -256,8 +256,10 @@ def check_extra(answer: object, policy: AgeReplacement) -> None:
     assumed, true = policy.optimize(), replace(policy, failure_cost=2 * policy.failure_cost)
     paid = true.expected_cost(assumed.age)
     right = 100 * (paid / true.optimize().cost - 1)
+    paid_if_rounded = true.expected_cost(round(assumed.age, 1) or assumed.age)
     slips = {
         "Give it in per cent.": right / 100,
+        "Use `best.age`, which is not rounded.": 100 * (paid_if_rounded / true.optimize().cost - 1),
         "Both costs must use the doubled cost of a failure.": 100 * (paid / assumed.cost - 1),
     }
     hint = "With the doubled cost, compare `expected_cost` at the old age with that at the new one."
@@ -272,6 +274,7 @@ def check_saved(answer: object, policy: AgeReplacement, wear: GammaWear) -> None
     right = np.array([to_failure, best.cost - steady.optimize().cost])
     slips: dict[str, Any] = {
         "A saving is the old cost minus the new.": -right,
+        "Keep the signs. A negative saving is a loss.": abs(right),
         "The steadier part has a best age of its own.": [
             to_failure,
             best.cost - steady.expected_cost(best.age),

@@ -93,11 +93,22 @@ def reliability_figure(bootstrap: Any, target: float, file: object) -> None:
     )
 
 
+def _is_interval_for(interval: float, target: float, bootstrap: Any) -> bool:
+    R = bootstrap.reliability["estimate"]
+    is_kept, is_within = R.to_numpy() >= target, R.index <= interval
+    return bool(((is_kept == is_within) | np.isclose(R, target)).all())
+
+
 def advise_interval(
     interval: float, target: float, bootstrap: Any, risk: pd.DataFrame, hazards: Sequence[float]
 ) -> None:
     """Say whether to service, and how often."""
     kept = bootstrap.reliability.apply(lambda R: R.index[target <= R].max())
+    if 0 < interval < np.inf and not _is_interval_for(interval, target, bootstrap):
+        raise _kernel.PlainError(
+            f"An interval of {interval} days does not belong to a reliability of {target:.0%}, "
+            "which the figure and the advice use. Change the parameter `target_reliability`."
+        )
     if interval == 0:
         advice = "**No interval meets the target**: even one day is too risky."
     elif interval == np.inf:
@@ -203,7 +214,10 @@ def advise_age(
             "**The data give no clear reason to replace early.** The fitted model would replace "
             f"at age {age}, and save {best.saving:.0%}."
         )
-        doubt = f"{never:.0%} of the rival models would run to failure."
+        doubt = (
+            f"But {never:.0%} of the rival models would run to failure, so with 95% confidence "
+            "we cannot rule that out."
+        )
     costs = (
         f"This is for a cost of {policy.preventive_cost:,.10g} for a planned replacement, and "
         f"{policy.failure_cost:,.10g} for a failure."

@@ -99,10 +99,11 @@ def likeliest_matrix(table: Loading, record: Record, names: States, final: list[
         one_apart = counts[waits == 1].sum()
         advice = "More visits one step apart would settle it."
         if (common := np.gcd.reduce(waits)) > 1:
-            advice = f"All waits are multiples of {common} steps, so make step= that much longer."
+            advice = f"All waits are multiples of {common} steps, so multiply step= by {common}."
         table.warn(
             "maxima",
-            f"The starts of the search disagree: the likelihood has several maxima. The chance "
+            "Searches from different starting matrices end at different fits, so the likelihood "
+            "has several maxima. The chance "
             f"from {names[i]!r} to {names[j]!r} is {best.matrix[i, j]:.2f} at the best, which is "
             f"returned, and {rival.matrix[i, j]:.2f} at another. Their log-likelihoods are "
             f"{best.log_likelihood:,.2f} and {rival.log_likelihood:,.2f}. Of {counts.sum():,.0f} "

@@ -1,7 +1,8 @@
 """Watch the cells that a reader runs, so that no old result is shown as a new one.
 
 For each variable we note which values of the parameters went into it, and from which other
-variables it was made. A cell may show nothing if it uses a variable that is out of date.
+variables it was made. A cell may show nothing if it uses a variable that is out of date: a
+parameter has changed since, or a cell above has been edited, or has failed.
 """
 
 import ast
@@ -41,6 +42,20 @@ class _Origin:
         return _Origin(self.parameters | other.parameters, self.variables | other.variables)
 
 
+@dataclass(frozen=True)
+class _Cell:
+    """One run of a cell."""
+
+    run: int = -1
+    reads: frozenset[str] = frozenset()
+    writes: frozenset[str] = frozenset()
+    steps: str = ""  # its code, without comments and without the lines that only show something
+
+    def is_an_edit_of(self, earlier: "_Cell") -> bool:
+        """Tell whether this sets all that an earlier cell did, afresh and in another way."""
+        return earlier.writes <= self.writes - self.reads and earlier.steps != self.steps
+
+
 @dataclass
 class _Watch:
     """The open page. Until it has accepted its parameters, nothing is watched."""
@@ -50,10 +65,11 @@ class _Watch:
     reword: Rewording = lambda message, names: message
     remedy: str = _RUN_ALL
     origins: dict[str, _Origin] = field(default_factory=dict)
-    set_by: dict[str, int] = field(default_factory=dict)
+    set_by: dict[str, _Cell] = field(default_factory=dict)
+    runs: dict[str, list[int]] = field(default_factory=dict)  # of each cell, by its steps
     spoilt: set[tuple[str, int]] = field(default_factory=set)  # their cell has failed since
-    reads: set[str] = field(default_factory=set)  # these three are of the running cell
-    writes: set[str] = field(default_factory=set)
+    edited: set[tuple[str, int]] = field(default_factory=set)  # their cell has been edited since
+    cell: _Cell = _Cell()  # the running one, and what goes into it
     origin: _Origin = _Origin()
 
 
@@ -77,15 +93,17 @@ def watch(
     if _before_a_cell not in shell.events.callbacks["pre_run_cell"]:
         shell.events.register("pre_run_cell", _before_a_cell)
         shell.events.register("post_run_cell", _after_a_cell)
-        shell.set_custom_exc((ValueError, TypeError, OSError), _show_a_refusal)
+        shell.set_custom_exc((Exception,), _show_an_error)
 
 
 def require_current() -> None:
     """Stop if the running cell would show a result that does not belong to the parameters."""
-    if failed := sorted(name for name, _ in _watch.origin.variables & _watch.spoilt):
+    if failure := _earlier_failure():
+        raise PlainError(failure)
+    if edited := sorted(name for name, _ in _watch.origin.variables & _watch.edited):
         raise PlainError(
-            f"There is no result to show, because the cell that sets `{failed[0]}` stopped with an "
-            f"error. Mend that first. {_watch.remedy}"
+            f"The cell that sets `{edited[0]}` has changed, and a cell that uses it has not been "
+            f"run since. So this result could be an old one. {_watch.remedy}"
         )
     for name, then in sorted(_watch.origin.parameters):
         if not then == _watch.accepted[name] == _hash(_watch.namespace.get(name)):
@@ -97,7 +115,18 @@ def require_current() -> None:
 
 def reworded(message: str) -> str:
     """Return a message of the library as it suits the open page."""
-    return _watch.reword(message, _watch.reads)
+    return _watch.reword(message, set(_watch.cell.reads))
+
+
+def _earlier_failure() -> str:
+    """Say which failed cell the running one depends on, if any."""
+    failed = sorted(name for name, _ in _watch.origin.variables & _watch.spoilt)
+    if not failed:
+        return ""
+    return (
+        f"There is no result to show, because the cell that sets `{failed[0]}` has stopped. Read "
+        f"the message under that cell first. {_watch.remedy}"
+    )
 
 
 def _hash(value: object) -> str:
@@ -108,9 +137,9 @@ def _hash(value: object) -> str:
 
 
 def _before_a_cell(info: Any) -> None:
-    _watch.reads, _watch.writes = _names_in(get_ipython().transform_cell(info.raw_cell))
+    _watch.cell = _read_cell(get_ipython().transform_cell(info.raw_cell))
     _watch.origin = _Origin()
-    for name in _watch.reads:
+    for name in _watch.cell.reads:
         if name in _watch.accepted:
             _watch.origin |= _Origin(frozenset({(name, _hash(_watch.namespace.get(name)))}))
         else:
@@ -118,19 +147,25 @@ def _before_a_cell(info: Any) -> None:
 
 
 def _after_a_cell(result: Any) -> None:
-    run = next(_runs)
-    for name in _watch.writes:
+    cell = _watch.cell
+    _watch.runs.setdefault(cell.steps, []).append(cell.run)
+    for name in cell.writes:
+        earlier = _watch.set_by.get(name, cell)
         if result is None or not result.success:
-            _watch.spoilt |= {(name, _watch.set_by.get(name, run)), (name, run)}
-        _watch.origins[name] = _watch.origin | _Origin(variables=frozenset({(name, run)}))
-        _watch.set_by[name] = run
-    _watch.reads, _watch.writes, _watch.origin = set(), set(), _Origin()
+            _watch.spoilt |= {(name, earlier.run), (name, cell.run)}
+        elif cell.is_an_edit_of(earlier):
+            # The earlier form of the cell may have been run several times.
+            _watch.edited |= {(name, run) for run in _watch.runs[earlier.steps]}
+        _watch.origins[name] = _watch.origin | _Origin(variables=frozenset({(name, cell.run)}))
+        _watch.set_by[name] = cell
+    _watch.cell, _watch.origin = _Cell(), _Origin()
 
 
-def _names_in(source: str) -> tuple[set[str], set[str]]:
-    """Return the variables that a cell takes from earlier cells, and those that it sets."""
+def _read_cell(source: str) -> _Cell:
+    """Find the variables that a cell takes from earlier cells, and those that it sets."""
     reads: set[str] = set()
     writes: set[str] = set()
+    steps = ""
     try:
         for statement in ast.parse(source).body:
             scope = symtable.symtable(ast.unparse(statement), "cell", "exec")
@@ -142,9 +177,10 @@ def _names_in(source: str) -> tuple[set[str], set[str]]:
                 used -= assigned
             reads |= used - writes
             writes |= assigned
+            steps += "" if isinstance(statement, ast.Expr) else ast.dump(statement)
     except SyntaxError:
-        return set(), set()
-    return reads, writes
+        return _Cell()
+    return _Cell(next(_runs), frozenset(reads), frozenset(writes), steps)
 
 
 def _assigned(node: ast.AST) -> set[str]:
@@ -163,12 +199,17 @@ def _globals_used(scope: symtable.SymbolTable) -> set[str]:
     return own.union(*map(_globals_used, scope.get_children()))
 
 
-def _show_a_refusal(
+def _show_an_error(
     shell: Any, kind: type, error: Any, trace: TracebackType, tb_offset: int | None = None
 ) -> None:
-    """Show the library's refusal of an input as its message. Other errors keep their traceback."""
-    where = Path(extract_tb(trace)[-1].filename)
-    if where.is_relative_to(_LIBRARY) and not isinstance(error, PlainError):
+    """Show the library's refusal of an input, and what follows from it, as one message.
+
+    Other errors keep their traceback.
+    """
+    is_ours = Path(extract_tb(trace)[-1].filename).is_relative_to(_LIBRARY)
+    message = _earlier_failure()
+    if not message and is_ours and isinstance(error, ValueError | TypeError | OSError):
         message = reworded(str(error))
+    if message and not isinstance(error, PlainError):
         error._render_traceback_ = lambda: [message]
     shell.showtraceback((kind, error, trace), tb_offset=tb_offset)

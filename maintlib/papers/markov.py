@@ -158,7 +158,8 @@ def _conclude() -> str:
         f"of days, and has only a {chain.reliability(days, up):.1%} chance of running for {days} "
         "days without a failure. We get the same numbers, apart from a few last digits. The paper "
         f"then advises a service at least every {days} days, and that does not follow. It does not "
-        "model a service, but if one restores good condition, the machine fails no less often."
+        "model a service. Even if a service restores good condition, the machine fails no less "
+        "often."
     )
 
 

@@ -89,7 +89,7 @@ def choose(groups: Groups, header: list[str]) -> dict[str, Column]:
             raise ValueError(f"It can be read by {wanted}. Name the columns to use, by argument.")
     wanted = " or ".join(str(_needed(layout)) for layout in groups[0])
     raise MissingColumnsError(
-        f"It needs the columns {wanted}, but the likeliest header is "
+        f"It needs the columns {wanted}, but the row that looks most like its header is "
         f"{[name for name in header if name][:30]}. Pass your own headers as arguments."
     )
 

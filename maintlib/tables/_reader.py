@@ -1,6 +1,7 @@
 """Read the columns that a model needs: find them, select the rows, and convert the cells."""
 
 from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -102,7 +103,9 @@ def begin(
 ) -> Loading:
     """Read as `read` does, but leave the warning to the loader, which has more to check."""
     if unknown := options.keys() - ReadOptions.__optional_keys__:
-        raise TypeError(f"There is no argument {min(unknown)}=.")
+        close = get_close_matches(min(unknown), ReadOptions.__optional_keys__, n=1, cutoff=0.75)
+        guess = f" Did you mean {close[0]}=?" if close else ""
+        raise TypeError(f"There is no argument {min(unknown)}=.{guess}")
     if not isinstance(source, str | PathLike | pd.DataFrame):
         raise ValueError(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
     if not isinstance(where := options.get("where"), Mapping | None):

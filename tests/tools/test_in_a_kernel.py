@@ -79,6 +79,17 @@ def test_an_old_result_is_never_shown_as_new():
             page.run("int('x')")
 
 
+def test_an_edited_cell_outdates_what_was_made_from_it():
+    with kernel("replacement") as page:
+        page.all()
+        source = next(cell.source for cell in page.code if "def S(" in cell.source)
+        page.run(f"# Only a comment is new.\n{source}")
+        assert "STOPPED" not in page.cell("methods =")
+        page.run(source.replace("threshold", "(0.8 * threshold)"))
+        assert re.search("STOPPED: The cell that sets `S` has changed", page.cell("methods ="))
+        assert "STOPPED" not in page.all()
+
+
 @pytest.fixture(scope="module")
 def your_data():
     with kernel("your_data") as page:
@@ -109,6 +120,23 @@ def test_a_refused_file_says_what_to_do_and_leaves_no_result(your_data, tmp_path
     remedy = example.replace("'kaputt': ...", "'kaputt': 'failed'").replace("...", "'suspended'")
     your_data.set(f"lifetimes_file, year = {str(path)!r}, 9\n{remedy}")
     assert "STOPPED" not in your_data.section("From lifetimes")
+
+
+def test_a_misspelt_option_is_corrected_and_the_cells_below_say_only_that(your_data):
+    your_data.run("%reset -f")
+    your_data.set("downtime_options = {'dayfrist': True}")
+    assert your_data.section("From a fault log").endswith('downtime_options = {"dayfirst": ...}')
+    assert "STOPPED: There is no result" in your_data.cell("table(chain.counts)")
+
+
+def test_advice_is_not_worded_for_another_target_than_was_used(your_data):
+    your_data.set()
+    assert "STOPPED" not in your_data.section("From a fault log")
+    source = next(
+        cell.source for cell in your_data.code if "service_interval(target" in cell.source
+    )
+    your_data.run(source.replace("interval(target_reliability", "interval(0.5"))
+    assert "does not belong to a reliability of 80%" in your_data.cell("page.advise_interval")
 
 
 def test_lifetimes_that_are_given_as_dates(your_data):

@@ -108,9 +108,14 @@ def spoilt(value):
     elif hasattr(value, "failure_cost"):
         return dataclasses.replace(value, failure_cost=2 * value.failure_cost)
     elif hasattr(value, "reliability") and dataclasses.is_dataclass(value):
-        return dataclasses.replace(value, reliability=value.reliability**2)
+        fewer = dict.fromkeys(value.copies, 1)  # a race scores the copies, whatever a method says
+        return dataclasses.replace(value, reliability=value.reliability**2, copies=fewer)
     elif hasattr(value, "goals"):
-        return dataclasses.replace(value, goals=spoilt(value.goals), fitness=value.fitness + 1)
+        changes = {"goals": spoilt(value.goals), "fitness": value.fitness + 1}
+        if hasattr(value, "plan"):  # a race scores the plan, whatever a method says
+            plan = value.plan
+            changes["plan"] = dataclasses.replace(plan, breakdown_hours=0.9 * plan.breakdown_hours)
+        return dataclasses.replace(value, **changes)
     elif isinstance(value, Problem):
         return value.replace(skill=value["skill"] / 2)
     elif callable(value):

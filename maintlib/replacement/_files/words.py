@@ -92,7 +92,7 @@ def meanings(
     table.notes[f"words in {header}"] = _spelt(found)
     choices = _CHOICES["two ages" if "last_good" in table.values else column]
     advice = f"words={_spelt(given | doubtful)}. Each may be {choices}"
-    table.require(column, cells.map(found).notna(), f"has no known meaning here. Complete {advice}")
+    table.require(column, cells.map(found).notna(), f"has no known meaning here. Fill in {advice}")
     if doubtful:
         read = " and ".join(f"{word!r} is read as {found[word]!r}" for word in list(doubtful)[:10])
         note = f"In {header}, {read}, which may be wrong. Confirm or correct that in {advice}."
