@@ -60,8 +60,8 @@ def as_positions(
             seen[at] = next((name for name in names if str(name) == text or name == number), text)
     if unknown := [state for state in seen if state not in names]:
         raise ValueError(
-            f"The data hold the state {unknown[0]!r}, which is not in {list(names)}. List all "
-            "their states, in order, in states=[...]."
+            f"The record holds {unknown[0]!r}, which is not in {list(names)}. List all "
+            "its states, in order, in states=[...]."
         )
     return np.array([*map(names.index, seen), -1])[codes], names  # a gap has code -1
 

@@ -243,7 +243,7 @@ def test_a_machine_that_is_never_repaired_runs_as_advised(chapter):
 
 def test_a_best_age_is_not_rounded_across_a_jump():
     changes = {"horizon": 10, "variance_rate": 0.3, "failure_cost": 50}
-    assert "best age at **2.51**" in run("replacement", changes)  # 2.50 would cost 9.86 for 7.88
+    assert "best one at **2.51**" in run("replacement", changes)  # 2.50 would cost 9.86 for 7.88
 
 
 def test_with_no_discount_no_cost_rate_stands_among_the_totals():
