@@ -8,6 +8,7 @@ import pandas as pd
 
 from maintlib import examples, notebook
 from maintlib.notebook._display import show_html
+from maintlib.tables._grid import is_workbook
 
 #: For each loader's options, an example that names a file's own headers.
 _HEADERS = {
@@ -60,7 +61,7 @@ def begins(file: Any, options: dict[str, Any]) -> None:
         return
     with open(file, "rb") as opened:
         top = opened.read(10_000)
-    if top.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # a workbook
+    if is_workbook(top):
         try:
             sheet = options.get("sheet") or 0
             rows = pd.read_excel(file, sheet, header=None, nrows=5, engine="calamine")

@@ -87,7 +87,7 @@ def load(source: Any, fit: _Fit, sheet: Any, encoding: str | None, delimiter: st
         cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
         return Grid([tidy(name) for name in frame.columns], cells)
     data = _text.read_bytes(Path(source))
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(data):
         return _from_workbook(data, fit, sheet)
     text, code_page = _text.decode(data, encoding)
     grid = _from_text(text, fit, delimiter)
@@ -95,6 +95,11 @@ def load(source: Any, fit: _Fit, sheet: Any, encoding: str | None, delimiter: st
         grid.code_page = code_page
         grid.details.append(f"in {code_page}")
     return grid
+
+
+def is_workbook(data: bytes) -> bool:
+    """Tell from a file's first bytes whether it is a spreadsheet, whatever its name."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def _check_size(rows: int, columns: int) -> None:
