@@ -31,6 +31,7 @@ sphinx:
     html_context: {default_mode: auto}  # light or dark, as the reader's system is
     templates_path: [book/_templates]
     myst_heading_anchors: 3
+    nb_kernel_rgx_aliases: {".*": python3}  # an editor may have named a kernel of its own
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
     nb_merge_streams: true

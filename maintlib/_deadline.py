@@ -27,11 +27,12 @@ class Deadline:
 
     def __init__(self, time_limit: float = math.inf) -> None:
         self.seconds = _checks.number("time_limit", time_limit, positive=True, infinite=True)
-        self._end = time.monotonic() + self.seconds
+        # Unlike `time.monotonic`, this clock has fine ticks on Windows too.
+        self._end = time.perf_counter() + self.seconds
 
     def check(self) -> None:
         """Raise a TimeLimitError if the time is up."""
-        if time.monotonic() >= self._end:
+        if time.perf_counter() >= self._end:
             raise TimeLimitError
 
     def error(self, findings: str, advice: str, best: object = None) -> TimeLimitError:
@@ -66,13 +67,13 @@ class Deadline:
                 is_done.set()
 
         # HiGHS may count the time of its earlier runs too.
-        left = self._end - time.monotonic()
+        left = self._end - time.perf_counter()
         highs.setOptionValue("time_limit", highs.getRunTime() + max(left, 1e-3))
         highs.cbMipInterrupt.subscribe(ask)
         worker = threading.Thread(target=work, daemon=True)
         worker.start()
         try:
-            while not is_done.wait(0.05) and time.monotonic() < self._end:
+            while not is_done.wait(0.05) and time.perf_counter() < self._end:
                 pass
         finally:
             is_unwanted.set()

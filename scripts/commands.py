@@ -175,6 +175,7 @@ def refresh(python: Path, extra: list[str]) -> None:
         "--to=notebook",
         "--execute",
         "--inplace",
+        "--ExecutePreprocessor.kernel_name=python3",  # an editor may have named one of its own
         "--ExecutePreprocessor.record_timing=False",  # timestamps would change every cell
         "--CoalesceStreamsPreprocessor.enabled=True",
     ]
@@ -210,7 +211,7 @@ def main() -> None:
         if options.command != "test" or "--all" in extra:
             parser.error("--library goes with the command test, and not with --all")
         extra += ["--override-ini=testpaths=tests maintlib"]
-        extra += [f"--ignore={TOOL_TESTS}", "--ignore=tests/test_notebooks.py"]
+        extra += [f"--ignore={TOOL_TESTS}", "--ignore-glob=tests/test_notebooks*.py"]
     python = Path(sys.executable) if options.variant == "no-venv" else prepare_venv(options.variant)
     commands[options.command](python, extra)
 

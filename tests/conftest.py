@@ -10,6 +10,7 @@ def pytest_collection_modifyitems(items):
     Of the files that share a fork, only one starts early. So the other worker never waits for it.
     """
     slow = ["test_publishing", "test_forks", "test_site", "test_one_path", "test_in_a_kernel"]
+    slow += ["test_notebooks_in_use"]
     slow += ["redundancy", "redundancy_beyond", "workforce", "test_install", "test_new_chapter"]
     places = {name: place for place, name in enumerate(slow)}
     items.sort(key=lambda item: places.get(item.path.stem, len(slow)))

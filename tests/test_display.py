@@ -21,6 +21,13 @@ def test_table_formats_each_kind_of_cell():
     assert text == [["0.0", "1", "–", "yes"], ["1,234.5", "2", "0.5000", "yes"]]
 
 
+def test_table_sets_two_numbers_or_two_tables_side_by_side():
+    assert notebook.table({5: 2.6, 9: 2.25}, 2).to_numpy().tolist() == [["2.60", "2.25"]]
+    both = notebook.table({"old": np.eye(2), "new": pd.DataFrame(np.ones((2, 2)))}, 0)
+    assert both["old"].to_numpy().tolist() == [["1", "0"], ["0", "1"]]
+    assert both["new"].to_numpy().tolist() == [["1", "1"], ["1", "1"]]
+
+
 def test_a_diagram_labels_every_transition_and_leaves_names_as_text():
     chain = MarkovChain([[0.25, 0.75], [1, 0]], ["$\\oops$", "b"])
     figure = plots.transition_diagram(chain)

@@ -70,7 +70,7 @@ def test_a_long_listing_of_mixtures_looks_at_the_clock(monkeypatch):
         "_terms",
         lambda s, rows, n: worked_out.append(n.shape[1]) or terms(s, rows, n),
     )
-    monkeypatch.setattr("maintlib._deadline.time.monotonic", lambda: sum(worked_out))
+    monkeypatch.setattr("maintlib._deadline.time.perf_counter", lambda: sum(worked_out))
     types = pd.DataFrame({"unit": "a", "type": range(6), "reliability": 0.7, "price": 1})
     with pytest.raises(ValueError, match="time limit"):
         redundancy.frontier(redundancy.System(types), 25, mixing=True, time_limit=1)

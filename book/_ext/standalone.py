@@ -1,16 +1,22 @@
 """Turn a notebook into one that needs no clone: for download, for Colab, or to hand out."""
 
 import copy
+import hashlib
+import inspect
 import json
 import re
+import textwrap
 from collections.abc import Callable
+from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 from repository import Origin
 
+import maintlib
 from maintlib.papers._claims import anchor, lab_anchor
 
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _INSTALL = """\
 # Run this cell first. It installs the book's library, unless you have it already.
 import importlib.util
@@ -40,6 +46,16 @@ found = importlib.util.find_spec("maintlib")
 if found is None or found.origin is None:  # not found, or only a folder of that name
     remedy = "%pip install --prefer-binary /path/to/the/clone"
     raise RuntimeError(f"maintlib is missing. Run: {remedy}")"""
+_SAME_VERSION = """
+else:
+    import hashlib
+    from pathlib import Path
+
+{function}
+    if _fingerprint(Path(found.origin).parent) != "{expected}":
+        print("Your maintlib is not the version that this notebook was made for{commit}.")
+        print("So a cell may fail, or give another result. To get the right version, run")
+        print("%pip uninstall -y maintlib, restart the kernel, and run this cell again.")"""
 # Code comes first in the pattern, so that nothing inside it is taken for a link.
 _CODE_OR_LINK = re.compile(r"(`+).*?\1|\[(?P<text>[^\[\]]*)\]\((?P<target>[^()\s]+)\)", re.DOTALL)
 
@@ -58,6 +74,7 @@ def stand_alone(page: NotebookNode, origin: Origin, locate: Callable[[str], str]
             cell.source = _with_addresses(cell.source, locate, headings)
         elif cell.cell_type == "code":
             _fold(cell)
+    notebook.metadata.kernelspec = KERNEL  # the author's own would be on no other computer
     notebook.cells.insert(0, _install_cell(origin))
     return notebook
 
@@ -91,7 +108,19 @@ def _install_cell(origin: Origin) -> NotebookNode:
     if origin.repository and origin.commit:
         address = json.dumps(f"git+{origin.repository}@{origin.commit}")
         source = _INSTALL + _FROM_REPOSITORY.format(address=address)
+    source += _SAME_VERSION.format(
+        function=textwrap.indent(inspect.getsource(_fingerprint), "    "),
+        expected=_fingerprint(Path(maintlib.__file__).parent),
+        commit=f" (commit {origin.commit[:7]})" if origin.commit else "",
+    )
     return new_code_cell(source, id="install")
+
+
+def _fingerprint(folder: Path) -> str:
+    """Sum up the library's code. Unlike a commit, this is known however it was installed."""
+    files = [path for path in folder.rglob("*.py") if "checkpoint" not in path.name]
+    texts = sorted(path.read_text("utf-8") for path in files)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
 
 
 def _with_addresses(text: str, locate: Callable[[str], str], headings: dict[str, str]) -> str:

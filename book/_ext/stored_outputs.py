@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from maintlib.notebook._inputs import as_text
+from maintlib.notebook._accepted import as_text
 
 _OUTDATED = (
     "**The results on this page are not for these parameters.** The cell above was edited after "

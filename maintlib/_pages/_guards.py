@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from maintlib import _checks, notebook
-from maintlib.notebook import _kernel
+from maintlib.notebook import _accepted
 
 
 @contextmanager
@@ -28,9 +28,16 @@ def accepting(
         parameters = given(namespace, names)
         require_numbers(parameters, *(n for n in published if isinstance(published[n], Real)))
         yield parameters
-    _kernel.watch(namespace, names)
+    _accepted.keep(namespace, names)
     if published:
         notebook.state_inputs(published, namespace, elsewhere, **wording)
+
+
+def accepted() -> SimpleNamespace:
+    """Return the parameters as the page last accepted them, whatever their names hold now."""
+    if not _accepted.page.values:
+        raise ValueError("Run the cell of parameters and the one under it first.")
+    return SimpleNamespace(**_accepted.page.values)
 
 
 def given(namespace: Mapping[str, Any], names: Iterable[str]) -> SimpleNamespace:

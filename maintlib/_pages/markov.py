@@ -9,11 +9,12 @@ import pandas as pd
 
 from maintlib import _checks, notebook, plots
 from maintlib._pages import _layout
-from maintlib._pages._answers import Exercise, judge
-from maintlib._pages._guards import accepting, require_numbers, require_seed
+from maintlib._pages._answers import Exercise, judge, keep_for_checks, kept
+from maintlib._pages._guards import accepted, accepting, require_numbers, require_seed
 from maintlib.markov import MarkovChain
 from maintlib.papers import markov as paper
 
+__all__ = ["keep_for_checks"]
 #: The parameters that act only on the last page.
 ELSEWHERE = ["target", "days_a_year"]
 
@@ -182,8 +183,10 @@ def bootstrap_figure(R: pd.Series, bootstrap: Any, availability: float) -> None:
     )
 
 
-def check_mean_times(answer: object, chain: MarkovChain, up: Sequence[Hashable]) -> None:
+def check_mean_times(answer: object) -> None:
     """Check exercise 1."""
+    given = accepted()
+    chain, up = MarkovChain.from_counts(given.counts, given.states), given.up
     right = np.array([chain.mttf(up, state) for state in up])
     P_UU = chain.matrix.loc[list(up), list(up)].to_numpy()
     slips = {
@@ -209,9 +212,9 @@ def check_widths(answer: object) -> None:
     judge(Exercise(right, hint, slips, margin=5e-4), answer)
 
 
-def check_lowest_cost(answer: object, ageing: MarkovChain, stages: Sequence[Hashable]) -> None:
+def check_lowest_cost(answer: object) -> None:
     """Check exercise 3."""
-    R = np.asarray(ageing.reliability(range(400), stages))
+    R = np.asarray(kept().ageing.reliability(range(400), kept().stages))
     cost, T = 10 - 9 * R[1:], np.arange(1, 400)
     per_day = cost / R[:-1].cumsum()
     slips = {

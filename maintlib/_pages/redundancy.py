@@ -10,13 +10,21 @@ import pandas as pd
 
 from maintlib import _checks, notebook, plots, redundancy
 from maintlib._pages import _layout
-from maintlib._pages._answers import Exercise, is_blank, judge, judge_work
-from maintlib._pages._guards import accepting, require_counts, require_seed
+from maintlib._pages._answers import (
+    Exercise,
+    is_blank,
+    judge,
+    judge_work,
+    keep_for_checks,
+    kept,
+    wants_a_key,
+)
+from maintlib._pages._guards import accepted, accepting, require_counts, require_seed
 from maintlib.core import redundancy as core
-from maintlib.notebook._inputs import parameter
 from maintlib.papers import redundancy as paper
 from maintlib.papers.contests import redundancy as contest
 
+__all__ = ["keep_for_checks"]
 #: The parameters that act only on the last page.
 ELSEWHERE = ["required", "ga_starts"]
 _ON_BOTH = ["large_contest", "seed", "progress"]
@@ -261,9 +269,9 @@ def fyffe_table(optima: pd.DataFrame, risk_removed: pd.Series) -> pd.DataFrame:
     return notebook.table(rows.rename_axis("weight limit"), digits)
 
 
-def check_weight_limit(answer: object, system: redundancy.System, budget: float) -> None:
+def check_weight_limit(answer: object) -> None:
     """Check exercise 1."""
-    units = system.units
+    units, budget = redundancy.System(accepted().units).units, max(accepted().budgets)
 
     def weight(unit: object) -> float:
         return 2 * sum(map(weight, units.index[units["parent"] == unit])) or 1
@@ -287,8 +295,9 @@ def check_weight_limit(answer: object, system: redundancy.System, budget: float)
     judge(Exercise(right, hint, slips, margin=1e-12), answer)
 
 
-def check_cheap_connections(answer: object, system: redundancy.System, budget: float) -> None:
+def check_cheap_connections(answer: object) -> None:
     """Check exercise 2."""
+    system, budget = redundancy.System(accepted().units), min(accepted().budgets)
     lowered = system.units.assign(**{"lambda": system.units["lambda"].clip(upper=1)})
 
     def risks(each: redundancy.System) -> list[float]:
@@ -304,10 +313,11 @@ def check_cheap_connections(answer: object, system: redundancy.System, budget: f
     judge(Exercise(right, hint, slips, margin=1e-12), answer)
 
 
-def check_hasty_ga(answer: object, problems: Mapping, runs: pd.DataFrame, seed: int) -> None:
+def check_hasty_ga(answer: object) -> None:
     """Check exercise 3."""
-    if is_blank(answer) and not parameter("show_answers"):
+    if is_blank(answer) and not wants_a_key():
         return judge_work(answer, str)  # which spares the race
+    problems, runs, seed = kept().problems, kept().runs, accepted().seed
     hasty = partial(redundancy.genetic_search, starts=1, patience=5, seed=seed)
     tabu = runs[runs["method"] == "tabu"]
     by_ga = np.array([hasty(*problems[key]).reliability for key in tabu["problem"]])

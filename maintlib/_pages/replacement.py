@@ -11,7 +11,7 @@ import pandas as pd
 
 from maintlib import _checks, notebook, plots
 from maintlib._pages._answers import Exercise, judge
-from maintlib._pages._guards import accepting, require_numbers, require_seed
+from maintlib._pages._guards import accepted, accepting, require_numbers, require_seed
 from maintlib.core import replacement as core
 from maintlib.notebook import figures
 from maintlib.papers import replacement as paper
@@ -43,17 +43,25 @@ def _check(given: SimpleNamespace) -> None:
     require_numbers(given, "A")
     require_numbers(given, "youngest", "oldest", or_none=True)
     require_seed(given)
-    wear = GammaWear(given.mean_rate, given.variance_rate, given.threshold)
-    life = wear.mean()
+    life = _wear(given).mean()
     assert 0.5 <= given.horizon / life <= 2000, (
         f"horizon must be from half a life to 2,000 lives, and a part lasts {life:.3g}."
     )
-    costs = [_checks.number(name, getattr(given, name), positive=True) for name in _COSTS]
+    for name in _COSTS:
+        _checks.number(name, getattr(given, name), positive=True)
     _checks.whole("M", given.M, least=10, most=2000)
     _checks.whole("n", given.n, least=1, most=1000)
-    policy = AgeReplacement(wear, costs[0], costs[1], given.discount_rate, given.horizon)
-    policy.series_cost(life, given.A, given.M, given.n)
+    _policy(given).series_cost(life, given.A, given.M, given.n)
     paper.ages_to_try(life, given.youngest, given.oldest)
+
+
+def _wear(given: SimpleNamespace) -> GammaWear:
+    return GammaWear(given.mean_rate, given.variance_rate, given.threshold)
+
+
+def _policy(given: SimpleNamespace) -> AgeReplacement:
+    costs = given.preventive_cost, given.failure_cost
+    return AgeReplacement(_wear(given), *costs, given.discount_rate, given.horizon)
 
 
 def tiny_case() -> None:
@@ -236,8 +244,12 @@ def savings_figure(savings: Mapping[str, pd.Series]) -> None:
     )
 
 
-def check_no_horizon(answer: object, policy: AgeReplacement, age: float) -> None:
+def check_no_horizon(answer: object) -> None:
     """Check exercise 1."""
+    given = accepted()
+    policy = _policy(given)
+    ages = paper.ages_to_try(_wear(given).mean(), given.youngest, given.oldest)
+    age = ages[np.argmin(policy.expected_cost(ages))]
     if policy.discount_rate == 0:
         judge(Exercise(math.inf, "With no discount, what is $p + f$?"), answer)
         return
@@ -253,8 +265,9 @@ def check_no_horizon(answer: object, policy: AgeReplacement, age: float) -> None
     judge(Exercise(for_ever.expected_cost(age), hint, slips), answer)
 
 
-def check_extra(answer: object, policy: AgeReplacement) -> None:
+def check_extra(answer: object) -> None:
     """Check exercise 2."""
+    policy = _policy(accepted())
     assumed, true = policy.optimize(), replace(policy, failure_cost=2 * policy.failure_cost)
     paid = true.expected_cost(assumed.age)
     right = 100 * (paid / true.optimize().cost - 1)
@@ -268,8 +281,9 @@ def check_extra(answer: object, policy: AgeReplacement) -> None:
     judge(Exercise(right, hint, slips, margin=0.05), answer)
 
 
-def check_saved(answer: object, policy: AgeReplacement, wear: GammaWear) -> None:
+def check_saved(answer: object) -> None:
     """Check exercise 3."""
+    policy, wear = _policy(accepted()), _wear(accepted())
     steady = replace(policy, lifetime=replace(wear, variance_rate=wear.variance_rate / 10))
     best = policy.optimize()
     to_failure = policy.expected_cost(math.inf) - steady.expected_cost(math.inf)

@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from maintlib import _checks, notebook, plots, scoring
 from maintlib._pages import _layout
 from maintlib._pages._answers import Exercise, judge
-from maintlib._pages._guards import accepting, require_seed
-from maintlib.notebook._inputs import parameter
+from maintlib._pages._guards import accepted, accepting, require_seed
 from maintlib.papers import scoring as paper
 from maintlib.scoring._fit import _FAR_SHORT
 
@@ -54,7 +53,7 @@ def _checked_fit(given: SimpleNamespace) -> scoring.ScoreFit:
     assert max(targets) > 0, "Some target must be above 0."
     assert len(factors) * given.levels <= 200, "This chapter shows up to 200 scores."
     each_floors = [given.floors]
-    if _guess_applies(vars(given).__getitem__):
+    if _guess_applies(given):
         each_floors.append(given.inferred_floors)
     rules = given.ceiling, given.step, given.levels
     with warnings.catch_warnings(action="ignore"):  # the page warns where it shows a table
@@ -62,18 +61,18 @@ def _checked_fit(given: SimpleNamespace) -> scoring.ScoreFit:
     return fits[0]
 
 
-def _guess_applies(value_of: Callable[[str], Any]) -> bool:
+def _guess_applies(given: SimpleNamespace) -> bool:
     """Tell whether `inferred_floors` is the reader's own, or our guess for the paper's scheme."""
-    guess = list(value_of("inferred_floors"))
+    guess = list(given.inferred_floors)
     if guess != paper.INFERRED_FLOORS:
-        return len(guess) == len(value_of("floors"))
+        return len(guess) == len(given.floors)
     scheme = "jobs", "targets", "floors", "ceiling", "step"
-    return all(np.array_equal(value_of(name), paper.INPUTS[name]) for name in scheme)
+    return all(np.array_equal(getattr(given, name), paper.INPUTS[name]) for name in scheme)
 
 
 def guess_or_own(inferred_floors: Sequence[float], floors: Sequence[float]) -> Sequence[float]:
     """Return the inferred floors, or the reader's own if our guess is not about their scheme."""
-    if _guess_applies(parameter):
+    if _guess_applies(accepted()):
         return inferred_floors
     notebook.say("`inferred_floors` belongs to another scheme, so your `floors` is used here.")
     return floors
@@ -160,7 +159,7 @@ def warn_if_unfit(
             "two_sided = True in the parameters, and give floors, ceiling and step on the scale "
             "of your targets."
         )
-        if parameter("two_sided"):
+        if accepted().two_sided:
             advice = "No table fits them better, so check your jobs and targets."
         _checks.warn(f"This table scores your jobs {short:.0%} below their targets. {advice}")
     if (_tidy(scores[:, -1] - ceiling, targets) > 0).any(axis=None):
@@ -276,36 +275,40 @@ def check_week(answer: object) -> None:
     judge(Exercise([30, 10], hint, slips), answer)
 
 
-def check_two_sided(answer: object, model: Mapping[str, Any], floors: Sequence[float]) -> None:
+def check_two_sided(answer: object) -> None:
     """Check exercise 2."""
+    given = accepted()
+    floors = given.inferred_floors if _guess_applies(given) else given.floors
+    model = given.jobs, given.targets, floors, given.ceiling, given.step, given.levels
     with warnings.catch_warnings(action="ignore"):
         right, one_sided = (
-            scoring.fit_scores(**model, floors=floors, two_sided=flag, ordered=True).deviations
+            scoring.fit_scores(*model, two_sided=flag, ordered=True).deviations
             for flag in (True, False)
         )
     slips = {"Those are the deviations with one-sided targets.": one_sided}
     hint = "Call `fit_scores` with `floors=other_floors`, and add the two options."
-    margin = 1e-6 * max(model["targets"])
+    margin = 1e-6 * max(given.targets)
     judge(Exercise(right, hint, slips, labels=list(right.index), margin=margin), answer)
 
 
-def check_largest_step(answer: object, model: Mapping[str, Any], floors: Sequence[float]) -> None:
+def check_largest_step(answer: object) -> None:
     """Check exercise 3. The solver finds the largest step, where the student reasons it out."""
-    step, jobs = cp.Variable(), model["jobs"].to_numpy()
-    by_ceiling = (model["ceiling"] - max(floors)) / (model["levels"] - 1)
+    given = accepted()
+    step, jobs, floors = cp.Variable(), np.array(given.jobs), np.array(given.floors)
+    by_ceiling = (given.ceiling - max(floors)) / (given.levels - 1)
     limits = [
-        (jobs > 0) @ floors + (jobs - 1).clip(0).sum(axis=1) * step <= model["targets"],
+        (jobs > 0) @ floors + (jobs - 1).clip(0).sum(axis=1) * step <= given.targets,
         step <= by_ceiling,
     ]
     right = cp.Problem(cp.Maximize(step), limits).solve(solver=cp.HIGHS)
     if right < 0:
         notebook.say("With these floors the goals conflict at any step, so there is no answer.")
         return
-    room, climbs = model["targets"] - (jobs > 0) @ floors, (jobs - 1).clip(0).sum(axis=1)
+    room, climbs = given.targets - (jobs > 0) @ floors, (jobs - 1).clip(0).sum(axis=1)
     slips = {"That is what the ceiling allows. A job allows less.": by_ceiling}
     for job in np.flatnonzero(climbs):
         slips[f"That is what job {job + 1} allows. Another limit is lower."] = (
             room[job] / climbs[job]
         )
     hint = "Take a job's target, and subtract its floors. How many steps must the rest pay for?"
-    judge(Exercise(right, hint, slips, margin=1e-9 * max(model["targets"])), answer)
+    judge(Exercise(right, hint, slips, margin=1e-9 * max(given.targets)), answer)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks, notebook, plots, workforce
 from maintlib._pages import _layout
-from maintlib._pages._answers import Exercise, judge, judge_work
+from maintlib._pages._answers import Exercise, judge, judge_work, keep_for_checks, kept
 from maintlib._pages._guards import accepting, require_counts, require_numbers
 from maintlib.papers import workforce as paper
 from maintlib.papers._workforce_instance import NAMES
@@ -21,6 +21,7 @@ from maintlib.papers.contests import workforce as contest
 from maintlib.plots._style import canvas, styled
 from maintlib.workforce import Problem, Result
 
+__all__ = ["keep_for_checks"]
 #: The parameters that act only on the last page.
 ELSEWHERE = ["effort", "narrow_hours"]
 _ON_BOTH = ["temperature", "penalty", "seed", "progress"]
@@ -358,8 +359,9 @@ def staff_slider(sweep: pd.Series) -> None:
     )
 
 
-def _judge_problem(answer: object, wanted: Problem, hint: str) -> None:
+def _judge_problem(answer: object, hint: str, **changes: Any) -> None:
     """Judge a search's result by its problem, since two right searches may end differently."""
+    wanted = kept().best.problem.replace(**changes)
 
     def hint_for(result: object) -> str:
         if not isinstance(result, Result):
@@ -371,25 +373,27 @@ def _judge_problem(answer: object, wanted: Problem, hint: str) -> None:
         is_same = given.shape == right.shape and np.allclose(given, right, rtol=1e-3, atol=0)
         return "" if is_same else hint
 
-    judge_work(answer, hint_for)
+    key = " and ".join(f"`{name} = {value}`" for name, value in changes.items())
+    judge_work(answer, hint_for, f"any result of `search` for the problem with {key}")
 
 
-def check_no_work(answer: object, problem: Problem) -> None:
+def check_no_work(answer: object) -> None:
     """Check exercise 1."""
-    wanted = problem.replace(preventive_hours=None, hours_per_failure=None)
-    _judge_problem(answer, wanted, "Start from `problem`, and set both inputs to `None`.")
+    hint = "Start from `problem`, and set both inputs to `None`."
+    _judge_problem(answer, hint, preventive_hours=None, hours_per_failure=None)
 
 
-def check_demanding(answer: object, problem: Problem) -> None:
+def check_demanding(answer: object) -> None:
     """Check exercise 2."""
-    worthless, ideal = np.asarray(problem["survival_hours"])
-    wanted = problem.replace(survival_hours=[(worthless + 6 * ideal) / 7, ideal])
+    worthless, ideal = kept().best.problem["survival_hours"].tolist()
     hint = "Keep the higher value. The new lower one lies a seventh of the old width below it."
-    _judge_problem(answer, wanted, hint)
+    _judge_problem(answer, hint, survival_hours=[round((worthless + 6 * ideal) / 7, 9), ideal])
 
 
-def check_unlucky_year(answer: object, problem: Problem, best: Result) -> None:
+def check_unlucky_year(answer: object) -> None:
     """Check exercise 3."""
+    best = kept().best
+    problem = best.problem
 
     def worst_excess(factor: float) -> float:
         plant = problem.replace(mttf_minutes=factor * np.asarray(problem["mttf_minutes"]))

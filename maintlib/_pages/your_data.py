@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from maintlib import _checks, notebook, plots, tables
-from maintlib._pages._files import begins, begins_settings, if_simulated, reword
-from maintlib._pages._guards import given, require_numbers, require_seed
-from maintlib.markov import MarkovChain
-from maintlib.notebook import _kernel, escape, figures, say, show
+from maintlib import _checks, plots, tables
+from maintlib._pages._files import begins, begins_settings, if_simulated
+from maintlib._pages._guards import accepting, require_numbers, require_seed
+from maintlib.notebook import escape, figures, say, show
 from maintlib.replacement import AgeReplacement, Optimum
 
 __all__ = ["begins", "begins_settings"]
@@ -22,20 +21,20 @@ _OPTIONS = [f"{name}_options" for name in (*_TABLES, "wear")]
 _POSITIVE = ["year", "preventive_cost", "failure_cost", "ceiling"]
 _NUMBERS = ["target_reliability", "threshold", "rate", *_POSITIVE]
 _OTHERS = ["bands", "ratings", "resolution", "part_age", "budget", "mixing", "levels", "floors"]
-_REMEDY = "Run the cell of parameters and the one under it, and then this section from its top."
 
 
 def accept(namespace: Mapping[str, Any]) -> None:
     """Check the parameters, as far as that can be done before a file is read."""
     names = [*_FILES, *_OPTIONS, *_NUMBERS, *_OTHERS, "step", "seed"]
-    with notebook.checking():
-        parameters = given(namespace, names)
+    with accepting(namespace, {}, names) as parameters:
         for name in _FILES:
             file = namespace[name]
             is_there = isinstance(file, str | Path) and Path(file).is_file()
             assert is_there or isinstance(file, pd.DataFrame), f"{name}: there is no file {file}."
         for name in _OPTIONS:
-            assert isinstance(namespace[name], dict), f"{name} must be a dictionary, such as {{}}."
+            assert isinstance(namespace[name], dict), (
+                f"{name} must be a dictionary, such as dict()."
+            )
         require_numbers(parameters, *_NUMBERS)
         require_numbers(parameters, "resolution", "part_age", or_none=True)
         if not isinstance(parameters.budget, Mapping):
@@ -44,7 +43,6 @@ def accept(namespace: Mapping[str, Any]) -> None:
         _checks.fraction("target_reliability", parameters.target_reliability)
         for name in _POSITIVE:
             assert namespace[name] > 0, f"{name} must be above 0."
-    _kernel.watch(namespace, names, reword, _REMEDY)
 
 
 # A fault log
@@ -55,26 +53,16 @@ def require_enough_days(log: pd.DataFrame, bands: Sequence[float]) -> None:
     hours, least_severe = log["hours"].dropna(), np.ravel(bands)[-1]
     is_severe = (hours >= least_severe) & (hours > 0)
     if not is_severe.any():
-        raise _kernel.PlainError(
+        raise ValueError(
             f"The log's worst day has {hours.max():g} hours of downtime, which `bands` does not "
             "count as a failure. With no failure in it, the log cannot tell how often they come. "
             "Watch the machine for longer, or lower `bands` if such a day is a failure to you."
         )
     if (hours > 0).all() and np.ravel(bands)[0] == 0:
-        raise _kernel.PlainError(
+        raise ValueError(
             "Every day in the log has some downtime, so it cannot tell how long the machine runs "
-            "well. If it lists only the days with a stop, set the parameter "
-            'downtime_options = {"missing": "zero"}'
+            "well. If it lists only the days with a stop, read it with missing='zero'."
         )
-    try:
-        MarkovChain.from_downtime(log, bands)
-    except ValueError as error:
-        if "final=" not in str(error):
-            raise
-        raise _kernel.PlainError(
-            f"{str(error).partition(' If ')[0]} Such a day comes only at the end of the log, or "
-            "before a gap. So the log cannot tell what follows it. Watch the machine for longer."
-        ) from None
 
 
 def reliability_figure(bootstrap: Any, target: float, file: object) -> None:
@@ -105,7 +93,7 @@ def advise_interval(
     """Say whether to service, and how often."""
     kept = bootstrap.reliability.apply(lambda R: R.index[target <= R].max())
     if 0 < interval < np.inf and not _is_interval_for(interval, target, bootstrap):
-        raise _kernel.PlainError(
+        _checks.warn(
             f"An interval of {interval} days does not belong to a reliability of {target:.0%}, "
             "which the figure and the advice use. Change the parameter `target_reliability`."
         )

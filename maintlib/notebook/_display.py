@@ -16,12 +16,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from maintlib import _checks
-from maintlib.notebook import _kernel
+from maintlib.notebook import _accepted
 from maintlib.notebook._shown import Cell, Shown
 from maintlib.plots import Explorer
 from maintlib.plots._style import png
 
-_Columns: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, ArrayLike | Mapping[str, object]]
+_Columns: TypeAlias = pd.DataFrame | pd.Series | Mapping[Any, ArrayLike | Mapping[str, object]]
 
 
 def setup() -> None:
@@ -37,13 +37,19 @@ def setup() -> None:
 
 def _show_warning(message: object, *_: object, **__: object) -> None:
     """Quote a warning. A loader's may have several points, which stay a list."""
-    points = map(escape, _kernel.reworded(str(message)).split("\n- "))
+    points = map(escape, str(message).split("\n- "))
     show_markdown("> **Warning.** " + "\n> - ".join(points))
+
+
+def _remind() -> None:
+    """Put a note above a result, if a parameter was changed after the page accepted it."""
+    if note := _accepted.reminder():
+        show_markdown(note)
 
 
 def say(text: str) -> None:
     """Display Markdown: prose whose numbers come from the cells above it."""
-    _kernel.require_current()
+    _remind()
     show_markdown(inspect.cleandoc(text))
 
 
@@ -98,7 +104,7 @@ def show(figure: Figure | Explorer, caption: str, alt: str, *, number: str = "")
 
     A `number` such as "MR.2" begins the caption, which can be linked to as ``#figure-MR.2``.
     """
-    _kernel.require_current()
+    _remind()
     still = figure.still if isinstance(figure, Explorer) else figure
     forms = (
         figure._repr_mimebundle_() if isinstance(figure, Explorer) else {"image/png": png(still)}
@@ -127,7 +133,8 @@ def table(
     Parameters
     ----------
     data : pandas.DataFrame, pandas.Series or mapping of columns
-        The values. A missing one is shown as a dash.
+        The values. A missing one is shown as a dash. A mapping may also hold single values, or
+        whole tables, which are then set side by side.
     digits : int or mapping
         The decimals of every column of floats, or of each by name (4 for any left out).
     significant : int
@@ -147,11 +154,11 @@ def table(
     0  1,234.50
     1      7.00
     """
-    _kernel.require_current()
+    _remind()
     marked, by_default = (
         (mark, True) if isinstance(mark, Mapping) else ({}, _checks.flag("mark", mark))
     )
-    frame = pd.DataFrame(data)
+    frame = _as_frame(data)
     named, usual = ({}, digits) if isinstance(digits, int) else (digits, 4)
     theirs = pd.DataFrame(printed).reindex(frame.index)
     labels, cells = [], []
@@ -175,6 +182,15 @@ def table(
         corner = " \\ ".join(str(name) for name in (text.index.name, text.columns.name) if name)
         text = text.rename_axis(index=None, columns=corner)
     return text
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    parts = list(data.values()) if isinstance(data, Mapping) else []
+    if parts and all(map(np.isscalar, parts)):
+        return pd.DataFrame(data, index=[""])
+    if parts and all(getattr(part, "ndim", 1) == 2 for part in parts):
+        return pd.concat({name: pd.DataFrame(part) for name, part in data.items()}, axis=1)
+    return pd.DataFrame(data)
 
 
 def _decimals(values: Any, count: int) -> int:

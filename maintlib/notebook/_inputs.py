@@ -1,17 +1,23 @@
 """Know whether the open page's parameters can work, and whether they are still the paper's."""
 
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
 
+from maintlib.notebook import _accepted
 from maintlib.notebook._display import show_markdown
-from maintlib.notebook._kernel import PlainError
 
 _Value = TypeVar("_Value")
 _page: dict[str, Mapping[str, object]] = {}  # its published inputs and its namespace, once stated
+
+
+class _ParameterError(ValueError):
+    """An error that a notebook shows as its message alone."""
+
+    def _render_traceback_(self) -> list[str]:  # IPython shows this in place of the traceback
+        return [str(self)]
 
 
 @contextmanager
@@ -20,7 +26,7 @@ def checking() -> Iterator[None]:
     try:
         yield
     except (AssertionError, TypeError, ValueError) as error:
-        raise PlainError(f"These parameters cannot work. {error}") from None
+        raise _ParameterError(f"These parameters cannot work. {error}") from None
 
 
 def state_inputs(
@@ -49,14 +55,8 @@ def state_inputs(
             "for your inputs. A sentence that speaks of the paper's case is still about that case."
         )
     # With these values, the build can tell that a cell was edited after this output was stored.
-    used = {name: as_text(namespace[name]) for name in published}
+    used = {name: _accepted.as_text(namespace[name]) for name in published}
     show_markdown(statement, maintlib={"inputs": used})
-
-
-def as_text(value: object) -> str:
-    """Write a parameter so that it reads the same under any print options."""
-    with np.printoptions(legacy="1.25", threshold=sys.maxsize, precision=17):
-        return repr(np.array(value, object).tolist())
 
 
 def if_unchanged(printed: _Value) -> _Value | None:
@@ -66,18 +66,20 @@ def if_unchanged(printed: _Value) -> _Value | None:
     to compare, so ``table(P, printed=if_unchanged(values))`` then shows P alone. It does
     the same if the page has not stated its inputs.
     """
-    return printed if _page and not _changed_inputs() else None
-
-
-def parameter(name: str) -> object:
-    """Return a variable of the open page, or None."""
-    return _page.get("namespace", {}).get(name)
+    if not _page or _changed_inputs():
+        return None
+    # An input may be the paper's again, while the results are still those of another value.
+    return None if _page["published"].keys() & _accepted.changed_since() else printed
 
 
 def _changed_inputs() -> list[str]:
     # Worked out on each call, since a reader may rerun the parameters and skip the cell below.
-    return [
-        name
-        for name, value in _page["published"].items()
-        if not np.array_equal(np.array(_page["namespace"][name], object), np.array(value, object))
-    ]
+    published, namespace = _page["published"], _page["namespace"]
+    return [name for name in published if not _is_same(namespace.get(name), published[name])]
+
+
+def _is_same(value: object, published: object) -> bool:
+    try:
+        return np.array_equal(np.array(value, object), np.array(published, object))
+    except Exception:  # a reader may have given the name to anything
+        return False

@@ -76,6 +76,7 @@ class Fork:
         notebook = nbformat.read(path, 4)
         cell = tagged(notebook, "parameters")
         cell.source = re.sub(rf"(?m)^{name} = \S+", f"{name} = {value}", cell.source)
+        notebook.metadata.kernelspec.name = "conda-env-plant-py"  # as some editors do on saving
         nbformat.write(notebook, path)
 
 

@@ -6,6 +6,7 @@ import functools
 import nbformat
 from nbclient import NotebookClient
 from pages import ROOT, notebook_path, open_parameters, tagged
+from standalone import KERNEL
 from stored_outputs import parameters
 
 from maintlib import papers
@@ -60,6 +61,7 @@ def with_papers_inputs(page, changes=""):
     defaults = "\n".join([*lines, OURS.get(page, "")])
 
     notebook = nbformat.read(path, 4)
+    notebook.metadata.kernelspec = KERNEL
     cell = tagged(notebook, "parameters")
     known = assigned(ast.parse(defaults))
     added = [s for s in ast.parse(cell.source).body if not assigned(s) or assigned(s) - known]

@@ -4,8 +4,19 @@ import builtins
 import re
 import symtable
 
+import papermill
 import pytest
-from pages import PAGES, ROOT, code_cells, is_open, lab_headings, notebook_path, shown, tags
+from pages import (
+    PAGES,
+    ROOT,
+    code_cells,
+    is_open,
+    lab_headings,
+    notebook_path,
+    open_parameters,
+    shown,
+    tags,
+)
 from paper_case import as_published
 from pybtex.database import parse_file
 
@@ -34,6 +45,12 @@ def test_a_page_has_one_parameters_cell_and_a_later_page_three_solutions(page):
     used = [tag for cell in code_cells(as_published(page)) for tag in tags(cell)]
     assert used.count("parameters") == 1
     assert used.count("solution") >= 3 or not page.endswith(("_methods", "_beyond"))
+
+
+@every_page
+def test_papermill_knows_every_parameter(page):
+    known = papermill.inspect_notebook(str(notebook_path(page)))
+    assert set(known) == open_parameters(notebook_path(page)), "Set one parameter on each line."
 
 
 @every_chapter

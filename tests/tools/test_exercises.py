@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from pages import code_cells, shown, tags
+import yaml
+from pages import ROOT, code_cells, shown, tags
 from paper_case import as_published, with_papers_inputs
 from prose import Prose
 from without_kernel import session
@@ -90,6 +91,8 @@ ANSWERS = {
     ],
 }
 QUICK = {"workforce_beyond": "runs, iterations, population, effort = 4, 3, 5, 0.05"}
+QUICKEST = QUICK | {"redundancy_beyond": "starts, patience, ga_starts = 1, 2, 1"}
+GUIDE = (ROOT / "book/teaching.md").read_text("utf-8")
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -116,6 +119,41 @@ def test_the_solution_another_right_answer_and_a_slip(page):
                         r"[1-9]\.\d\d|\.\d{3}", reply
                     )
     assert next(answers, None) is None
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("page", ANSWERS)
+def test_a_check_uses_none_of_the_names_that_an_answer_may_take(page):
+    with session() as running:
+        for cell in code_cells(with_papers_inputs(page, QUICKEST.get(page, ""))):
+            running.run(cell.source)
+            if "solution" in tags(cell):
+                check = cell.source.splitlines()[-1]
+                answer = re.fullmatch(r"page\.\w+\((\w+)\)", check)[1]
+                before = dict(running.variables)
+                data = [name for name in before if not callable(before[name])]
+                taken = set(data) - {answer, "page", "np", "core", "__builtins__"}
+                running.variables.update(dict.fromkeys(taken, 0))
+                assert " ".join(running.run(check)).strip() == "**Right.**"
+                running.variables.update(before)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("page", [page for page in ANSWERS if page.endswith("_beyond")])
+def test_the_guide_names_a_parameter_that_changes_the_key(page):
+    def key(changes):
+        lines = [QUICKEST.get(page, ""), "show_answers = True"]
+        lines += [f"{name} = {value!r}" for name, value in changes.items()]
+        with session() as running:
+            cells = code_cells(with_papers_inputs(page, "\n".join(lines)))
+            said = [(cell, " ".join(running.run(cell.source))) for cell in cells]
+        answers = [text for cell, text in said if "answer" in tags(cell)]
+        assert all(text.startswith("**Key:**") for text in answers)
+        return answers
+
+    example, numbers = re.search(rf'\| `{page}` \| `-y "(.*)"` \| (.*) \|', GUIDE).groups()
+    usual, changed = key({}), key(yaml.safe_load(example))
+    assert all(usual[int(n) - 1] != changed[int(n) - 1] for n in numbers.split(","))
 
 
 def test_a_key_follows_the_parameters():

@@ -1,93 +1,39 @@
-"""Cells that are run out of order, and files that are refused, in a kernel as a student has one."""
+"""The slower pages are run twice, and files are refused, in a kernel as a student has one."""
 
-import contextlib
 import re
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from nbclient import NotebookClient
-from pages import ROOT, code_cells, shown, tags
-from paper_case import with_papers_inputs
+from in_a_kernel import kernel, run_again
+from pages import ROOT
+
+from maintlib import examples
+
+QUICK_SEARCH = "starts, patience, ga_starts = 1, 2, 1"
+QUICK_RUNS = "runs, iterations, population, effort = 3, 5, 6, 0.03"
 
 
-class Kernel:
-    def __init__(self, client, page):
-        self.client, self.cells = client, with_papers_inputs(page).cells
-        self.code = code_cells(nbformat.v4.new_notebook(cells=self.cells))
-        self.place = next(i for i, cell in enumerate(self.code) if "parameters" in tags(cell))
-
-    def run(self, *sources):
-        """Return what some cells show, up to the first error. That must be a single message."""
-        texts = []
-        for source in sources:
-            self.client.nb.cells = [nbformat.v4.new_code_cell(source)]
-            cell = self.client.execute_cell(self.client.nb.cells[0], 0)
-            errors = [o.traceback for o in cell.outputs if o.output_type == "error"]
-            texts.append(shown(cell))
-            if errors:
-                ((message,),) = errors
-                return "\n".join([*texts, f"STOPPED: {message}"])
-        return "\n".join(texts)
-
-    def all(self):
-        return self.run(*(cell.source for cell in self.code))
-
-    def set(self, changes="", accept=True):
-        sources = [cell.source for cell in self.code[: self.place + 1 + accept]]
-        sources[self.place] += f"\n{changes}"
-        return self.run(*sources)
-
-    def cell(self, words):
-        return self.run(next(cell.source for cell in self.code if words in cell.source))
-
-    def section(self, heading):
-        first = next(i for i, cell in enumerate(self.cells) if f"## {heading}" in cell.source)
-        sources = []
-        for cell in self.cells[first + 1 :]:
-            if cell.cell_type == "markdown" and re.search("(?m)^## ", cell.source):
-                break
-            sources += [cell.source] * (cell.cell_type == "code")
-        return self.run(*sources)
-
-
-@contextlib.contextmanager
-def kernel(page):
-    client = NotebookClient(nbformat.v4.new_notebook(), allow_errors=True, kernel_name="python3")
-    with client.setup_kernel():
-        yield Kernel(client, page)
-
-
-def test_an_old_result_is_never_shown_as_new():
-    with kernel("replacement") as page:
-        page.set("failure_cost = 8", accept=False)
-        unknown = page.run(*(cell.source for cell in page.code[page.place + 2 : -3]))
-        assert re.search(r"renewal equation +2\.3\b", unknown) and "≠" not in unknown
-
-        assert "2.6\xa0≠" in page.all() and "STOPPED" not in page.all()
-        for accept in (False, True):
-            page.set("failure_cost = 8", accept)
-            assert re.match(
-                r"\s*STOPPED: `failure_cost` has changed.*Run all", page.cell("methods =")
-            )
-        page.cell("by_renewal = ")  # but the series is still the old one
-        assert "STOPPED" in page.cell("page.say_true_age")
-        rest = page.run(*(cell.source for cell in page.code[page.place + 2 :]))
-        assert "STOPPED" not in rest and "**2.22**" in rest
-        with pytest.raises(ValueError, match="unpack"):  # a slip of one's own keeps its traceback
-            page.run("int('x')")
-
-
-def test_an_edited_cell_outdates_what_was_made_from_it():
-    with kernel("replacement") as page:
-        page.all()
-        source = next(cell.source for cell in page.code if "def S(" in cell.source)
-        page.run(f"# Only a comment is new.\n{source}")
-        assert "STOPPED" not in page.cell("methods =")
-        page.run(source.replace("threshold", "(0.8 * threshold)"))
-        assert re.search("STOPPED: The cell that sets `S` has changed", page.cell("methods ="))
-        assert "STOPPED" not in page.all()
+@pytest.mark.parametrize(
+    ("name", "change", "result", "always"),
+    [
+        ("scoring", "step = 2", "J", ""),
+        ("scoring_beyond", "ceiling = 22", None, ""),
+        ("redundancy", "units[4] = ('111', '11', 0.8, 4, 2)", "found", QUICK_SEARCH),
+        ("redundancy_methods", "budget = 110", None, "runs = 3"),
+        ("redundancy_beyond", "units = [(*u[:4], 2) for u in units]", None, QUICK_SEARCH),
+        ("workforce", "max_preventive = 45", "summary", QUICK_RUNS),
+        ("workforce_methods", "scale = 0.9", None, "runs = 3"),
+        ("workforce_beyond", "budget = 15e6", None, QUICK_RUNS),
+        ("your_data", "failure_cost = 900", None, ""),
+        ("your_method", "seed = 4", None, "plans_each, designs_each = 100, 200"),
+    ],
+)
+def test_running_again_gives_what_a_new_kernel_gives(
+    name, change, result, always, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)  # a page may save files
+    run_again(name, change, result, always)
 
 
 @pytest.fixture(scope="module")
@@ -104,37 +50,53 @@ def test_each_section_runs_by_itself(your_data):
         assert "STOPPED" not in your_data.section(heading), heading
 
 
-def test_a_refused_file_says_what_to_do_and_leaves_no_result(your_data, tmp_path):
-    path = tmp_path / "mine.csv"
-    lives = pd.DataFrame({"time": [10, 22, 35, 41, 50], "failed": [*"yyyny"]})
-    lives.to_csv(path, index=False)
-    your_data.set(f"lifetimes_file, year = {str(path)!r}, 9")
-    assert "STOPPED" not in your_data.section("From lifetimes")
+@pytest.mark.parametrize(
+    ("heading", "file"),
+    [
+        ("From a fault log", "downtime_file"),
+        ("From uneven visits", "visits_file"),
+        ("From inspections", "inspections_file"),
+        ("From lifetimes", "lifetimes_file"),
+        ("From a parts list", "system_file"),
+        ("From benchmark jobs", "jobs_file"),
+        ("From benchmark jobs", "crew_file"),
+        ("From a plant", "workforce_file"),
+    ],
+)
+def test_a_refused_file_leaves_nothing_of_the_examples_answer(your_data, heading, file, tmp_path):
+    (tmp_path / "mine.csv").write_text("a,b\n1,2\n")
+    your_data.set()
+    assert "STOPPED" not in your_data.section(heading)
+    your_data.set(f"{file} = {str(tmp_path / 'mine.csv')!r}")
+    sources = your_data.sources_under(heading)
+    loader = max(i for i, text in enumerate(sources) if file in text and "= None" in text)
+    assert "mine.csv" in your_data.run(*sources[: loader + 1]).partition("STOPPED")[2]
+    for source in sources[loader + 1 :]:  # a reader may go on, cell by cell
+        if "own_rates" in source:  # from here on, the section simulates its own data
+            break
+        if "crew" not in source or "fit" in source or file != "jobs_file":
+            assert re.match(r"\s*(STOPPED|$)", your_data.run(source)), source
 
-    lives.replace({"y": "kaputt", "n": "gut"}).to_csv(path, index=False)  # under the same name
-    refusal = your_data.section("From lifetimes")
-    example = re.search(r"STOPPED: mine.csv.*as in (lifetimes_options = .*)", refusal)[1]
-    assert "STOPPED: There is no result" in your_data.cell("page.say_failures")
-    assert "STOPPED" not in your_data.section("From a parts list")
 
-    remedy = example.replace("'kaputt': ...", "'kaputt': 'failed'").replace("...", "'suspended'")
-    your_data.set(f"lifetimes_file, year = {str(path)!r}, 9\n{remedy}")
-    assert "STOPPED" not in your_data.section("From lifetimes")
+def test_the_librarys_advice_can_be_typed_as_it_stands(your_data, tmp_path):
+    lives = pd.read_csv(examples.path("lifetimes.csv"), skiprows=1).assign(site="A")
+    lives.to_csv(tmp_path / "mine.csv", index=False)
+    choice = f"lifetimes_file = {str(tmp_path / 'mine.csv')!r}"
+    your_data.set(choice)
+    (typed,) = re.findall(r"ignore=\w+", your_data.section("From lifetimes"))
+    your_data.set(f"{choice}\nlifetimes_options = dict({typed})")
+    assert not re.search("STOPPED|Warning", your_data.section("From lifetimes"))
 
-
-def test_a_misspelt_option_is_corrected_and_the_cells_below_say_only_that(your_data):
-    your_data.run("%reset -f")
-    your_data.set("downtime_options = {'dayfrist': True}")
-    assert your_data.section("From a fault log").endswith('downtime_options = {"dayfirst": ...}')
-    assert "STOPPED: There is no result" in your_data.cell("table(chain.counts)")
+    your_data.set(
+        "ratings = ['a', 'b']\nvisits_options = dict(states='good fair poor closed'.split())"
+    )
+    assert "rated *good*" in your_data.section("From uneven visits")
 
 
 def test_advice_is_not_worded_for_another_target_than_was_used(your_data):
     your_data.set()
     assert "STOPPED" not in your_data.section("From a fault log")
-    source = next(
-        cell.source for cell in your_data.code if "service_interval(target" in cell.source
-    )
+    source = your_data.source("service_interval(target")
     your_data.run(source.replace("interval(target_reliability", "interval(0.5"))
     assert "does not belong to a reliability of 80%" in your_data.cell("page.advise_interval")
 
@@ -152,8 +114,8 @@ def test_lifetimes_that_are_given_as_dates(your_data):
     ("severe", "only_stops", "message"),
     [
         ([], False, "cannot tell how often"),
-        ([-1], False, "cannot tell what follows"),
-        (slice(None, None, 7), True, 'downtime_options = {"missing": "zero"}'),
+        ([-1], False, "final=['severe']"),
+        (slice(None, None, 7), True, "missing='zero'"),
     ],
 )
 def test_a_log_says_what_it_cannot_tell(your_data, severe, only_stops, message, tmp_path):
@@ -164,7 +126,7 @@ def test_a_log_says_what_it_cannot_tell(your_data, severe, only_stops, message, 
     choice = f"downtime_file = {str(tmp_path / 'log.csv')!r}"
     your_data.set(choice)
     refusal = your_data.section("From a fault log").partition("STOPPED")[2]
-    assert message in refusal and "final=" not in refusal
+    assert message in refusal
     if only_stops:
-        your_data.set(f"{choice}\n{message}")
+        your_data.set(f"{choice}\ndowntime_options = dict({message})")
         assert "STOPPED" not in your_data.section("From a fault log")

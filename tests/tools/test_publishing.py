@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 from forking import WORKFLOW, git, section
+from pages import ROOT
 from repository import COPIES_BRANCH
 
 from maintlib import papers
@@ -45,8 +46,13 @@ def test_the_fork_passes_the_tests_that_publishing_waits_on(fork):
     first_set = [path for path in tests if path.parent.name != "tools"]
     could_notice = re.compile(r"from (pages|prose) import|\.ipynb|\bPAPERS\b")
     chosen = [path for path in first_set if could_notice.search(path.read_text("utf-8"))]
-    assert {"test_notebooks.py", "test_findings.py"} < {path.name for path in chosen}
+    assert "test_notebooks.py" in {path.name for path in chosen}
     fork.run("test", "notebooks/replacement.ipynb", *chosen, "--numprocesses=0")
+
+
+def test_a_teacher_may_reword_any_sentence():
+    first_set = set(ROOT.glob("tests/**/test_*.py")) - set(ROOT.glob("tests/tools/*"))
+    assert not [path for path in first_set if "import Prose" in path.read_text("utf-8")]
 
 
 def test_the_page_has_the_new_result_and_does_not_call_it_the_papers(fork, best_ages):

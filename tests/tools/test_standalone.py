@@ -1,6 +1,7 @@
 """A student with only a page's link gets a notebook that needs no other file."""
 
 import re
+import shutil
 import subprocess
 import sys
 from urllib.parse import urlsplit
@@ -8,7 +9,7 @@ from urllib.parse import urlsplit
 import nbformat
 import pytest
 from forking import BOOK, REPOSITORY
-from pages import PAGES, code_cells, is_open, lab_headings, tags
+from pages import PAGES, ROOT, code_cells, is_open, lab_headings, tags
 from repository import COPIES_BRANCH, Origin
 from standalone import stand_alone
 
@@ -26,6 +27,7 @@ def source(request, fork):
 def test_a_copy_has_the_same_code_and_folds_it_for_both_viewers(site, source):
     copy = site / "standalone" / source.name
     nbformat.validate(nbformat.read(copy, 4))
+    assert nbformat.read(copy, 4).metadata.kernelspec.name == "python3"
     for ours, original in zip(code_cells(copy)[1:], code_cells(source), strict=True):
         if is_open(original):
             assert ours.source == original.source and "cellView" not in ours.metadata
@@ -86,6 +88,22 @@ def test_a_notebooks_page_has_the_buttons_and_the_front_page_offers_no_notebook(
     ):
         assert f'href="{address}' in text
     assert not re.search(r"mybinder|\.ipynb\"", (site / "book/intro.html").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("origin", [Origin(), Origin(REPOSITORY, "main", "abcdef0123")])
+def test_a_copy_says_if_the_installed_library_is_another_version(origin, tmp_path):
+    install = stand_alone(nbformat.v4.new_notebook(), origin, str).cells[0].source
+    shutil.copytree(ROOT / "maintlib", tmp_path / "maintlib")
+    changed = tmp_path / "maintlib/_pages/markov.py"
+    text = changed.read_text("utf-8")
+
+    def said():
+        return subprocess.check_output([sys.executable, "-c", install], cwd=tmp_path, text=True)
+
+    changed.write_text(text, "utf-8", newline="\r\n")  # as git checks it out on Windows
+    assert said() == ""
+    changed.write_text(text.replace("def table_2", "def second_table"), "utf-8")
+    assert "not the version" in said() and origin.commit[:7] in said()
 
 
 def test_with_no_repository_a_copy_says_how_to_install_and_has_no_dead_link(tmp_path):

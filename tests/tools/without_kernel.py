@@ -11,7 +11,7 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from maintlib.notebook import _display, _inputs
+from maintlib.notebook import _accepted, _display, _inputs
 
 
 class Session:
@@ -54,6 +54,7 @@ def session():
         mock.patch.object(IPython.display, "display", new.display),
         mock.patch.object(_display, "display", new.display),
         mock.patch.dict(_inputs._page, clear=True),
+        mock.patch.object(_accepted, "page", _accepted._Page()),
         pd.option_context(*(x for name in display_options for x in (name, pd.get_option(name)))),
         np.printoptions(),
         warnings.catch_warnings(action="ignore", category=DeprecationWarning),
