@@ -1,9 +1,7 @@
 """What the models share: checks that raise a ValueError naming the value, and a few helpers."""
 
-import inspect
 import math
 import re
-import warnings
 from collections.abc import Collection
 from numbers import Real
 from typing import Any
@@ -11,21 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from maintlib.core._checks import warn as warn
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Values = float | Floats  # one number for one, and an array for an array
 MUCH = 0.1  # the share of the user's data that may not be lost, or made up, without a warning
-
-
-def warn(message: str) -> None:
-    """Give a warning that points to the user's own line, however deep in the library it arose."""
-    level = 1
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "maintlib":
-        frame = frame.f_back
-        level += 1
-    warnings.warn(message, stacklevel=level)
 
 
 def some(items: Collection[object], most: int = 10) -> str:

@@ -24,6 +24,7 @@ def test_table_formats_each_kind_of_cell():
 def test_table_sets_two_numbers_or_two_tables_side_by_side():
     assert notebook.table({5: 2.6, 9: 2.25}, 2).to_numpy().tolist() == [["2.60", "2.25"]]
     both = notebook.table({"old": np.eye(2), "new": pd.DataFrame(np.ones((2, 2)))}, 0)
+    assert notebook.table({"old": {"a": np.ones(3)}, "new": {"a": np.ones(3)}}).shape == (3, 2)
     assert both["old"].to_numpy().tolist() == [["1", "0"], ["0", "1"]]
     assert both["new"].to_numpy().tolist() == [["1", "1"], ["1", "1"]]
 

@@ -1,8 +1,10 @@
 """Adjustments to the built site that no setting offers."""
 
 import html
+import inspect
 import json
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +102,12 @@ def write_scorecard(app: Sphinx, page: str, source: list[str]) -> None:
         )
 
 
+def find_source(app: Sphinx, module: str, name: str) -> str | None:
+    """Lead the source link of a wrapped function to the file that holds its code."""
+    thing = getattr(sys.modules.get(module), name, None)
+    return inspect.unwrap(thing).__module__ if inspect.isfunction(thing) else None
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the adjustments."""
     NbElementRenderer.render_mime_type = render
@@ -112,6 +120,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", rename_in_notebook)
     app.connect("source-read", mark_solutions)
     app.connect("source-read", mark_if_outdated)
+    app.connect("viewcode-follow-imported", find_source)
     app.connect("doctree-read", set_numbers_apart)
     app.connect("html-page-context", number_paragraphs)
     app.connect("html-page-context", add_links)

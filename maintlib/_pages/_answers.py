@@ -66,9 +66,9 @@ def judge_work(
         no_return = " A function must also return its result." if result is None else ""
         show_markdown(key or _NOT_ANSWERED + no_return)
     elif hint := hint_for(result):
-        notebook.say(f"**Not yet.** {hint} {key}".strip())  # it also names a changed parameter
+        notebook.say(f"**Not yet.** {hint} {key}".strip())
     else:
-        show_markdown(f"{_RIGHT} {key}".strip())
+        notebook.say(f"{_RIGHT} {key}".strip())
 
 
 def is_blank(answer: object) -> bool:
@@ -98,4 +98,8 @@ def _hint(exercise: Exercise, answer: Any) -> str:
 
     if is_near(exercise.right):
         return ""
-    return next((hint for hint, values in exercise.slips.items() if is_near(values)), exercise.hint)
+    is_close = np.allclose(numbers, np.ravel(exercise.right), rtol=0.05, atol=0)
+    otherwise = (
+        exercise.hint + " Your answer is close, so perhaps it only needs more digits." * is_close
+    )
+    return next((hint for hint, values in exercise.slips.items() if is_near(values)), otherwise)

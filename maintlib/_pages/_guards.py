@@ -16,12 +16,12 @@ def accepting(
     published: Mapping[str, object],
     ours: Iterable[str] = (),
     elsewhere: Sequence[str] = (),
-    **wording: str,
+    unchanged: str = "The parameters have the paper's values.",
 ) -> Iterator[SimpleNamespace]:
     """Yield the parameters for checking. If they pass, say whether they are still the paper's.
 
-    `published` holds the paper's inputs, and `ours` names the page's other parameters. `wording` is
-    for `state_inputs`. A page with none of the paper's inputs says nothing.
+    `published` holds the paper's inputs, and `ours` names the page's other parameters. `unchanged`
+    is for `state_inputs`. A page with none of the paper's inputs says nothing.
     """
     names = [*published, *ours]
     with notebook.checking():
@@ -30,7 +30,7 @@ def accepting(
         yield parameters
     _accepted.keep(namespace, names)
     if published:
-        notebook.state_inputs(published, namespace, elsewhere, **wording)
+        notebook.state_inputs(published, namespace, elsewhere, unchanged=unchanged)
 
 
 def accepted() -> SimpleNamespace:

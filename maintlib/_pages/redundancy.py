@@ -23,6 +23,7 @@ from maintlib._pages._guards import accepted, accepting, require_counts, require
 from maintlib.core import redundancy as core
 from maintlib.papers import redundancy as paper
 from maintlib.papers.contests import redundancy as contest
+from maintlib.redundancy._engine.scorers import CachedNeighbours
 
 __all__ = ["keep_for_checks"]
 #: The parameters that act only on the last page.
@@ -127,6 +128,11 @@ def table_3(given: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
     return notebook.table(shown.rename_axis(None), significant=5, printed=printed)
 
 
+def faster_scoring(system: core.System) -> dict[str, Any]:
+    """Return the option with which tabu search remembers the neighbours that it has scored."""
+    return {"_neighbours": CachedNeighbours(system)}
+
+
 def table_4(found: pd.DataFrame) -> None:
     """Lay out the two designs at each budget. A cost is marked only where no design ties."""
     kinds = found.columns.unique(level=0)
@@ -139,9 +145,10 @@ def table_4(found: pd.DataFrame) -> None:
     _layout.by_top_heading(text)
 
 
-def figure_1(system: redundancy.System, best: Mapping[str, redundancy.Design]) -> None:
+def figure_1(system: redundancy.System, best: Mapping[str, core.Design]) -> None:
     """Draw the two best designs."""
-    for letter, (kind, design) in zip("ab", best.items(), strict=True):
+    for letter, (kind, copies) in zip("ab", best.items(), strict=True):
+        design = system.evaluate(copies)
         notebook.show(
             plots.block_diagram(system, design),
             f"{kind.capitalize()}: cost {design.cost:g}, reliability {design.reliability:.4f}."

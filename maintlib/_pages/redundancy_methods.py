@@ -24,7 +24,8 @@ def accept(namespace: Mapping[str, Any]) -> None:
     """Check the parameters."""
     with accepting(namespace, {}, ["budget", "seed", "runs"]) as given:
         require_numbers(given, "budget")
-        assert 95 <= given.budget <= 125, "This page draws budgets from 95 to 125."
+        assert given.budget <= 1000, "This page draws budgets of up to 1,000."
+        core.optimum(_SYSTEM, given.budget)  # some design must fit
         require_counts(given, 1, 1000, "runs")
         require_counts(given, 0, 2**31, "seed")
 
@@ -90,11 +91,12 @@ def say_what_happened(
     notebook.say("\n\n".join(lines))
 
 
-def first_aspiration(system: core.System, steps: Sequence[core.Step]) -> pd.DataFrame:
+def first_aspiration(system: core.System, steps: Sequence[core.Step]) -> pd.DataFrame | None:
     """Lay out the first iteration that uses aspiration, and the one before it."""
     used = [i for i, s in enumerate(steps) if s.move and _state(s.design, s.move) in s.tabu]
     if not used:
-        raise ValueError("This run never uses aspiration. Try another start, budget or seed.")
+        notebook.say("This run never uses aspiration. Try another start, budget or seed.")
+        return None
     return notebook.table(_trace(system, steps, [max(used[0] - 1, 1), used[0]]))
 
 
@@ -105,6 +107,12 @@ def _staircase(system: core.System, most: float) -> pd.DataFrame:
     return to_the_edge.to_frame("best reliability for each cost")
 
 
+def _heights(staircase: pd.DataFrame) -> tuple[float, float]:
+    """Return the ends of an axis that has room for the staircase."""
+    lowest, highest = staircase.iloc[[0, -1], 0]
+    return round(lowest - 0.06, 1), min(round(highest + 0.08, 2), 1.01)
+
+
 def _dots(points: _Points) -> pd.Series:
     pairs = list(points)
     return pd.Series([y for _, y in pairs], [x for x, _ in pairs], dtype=float)
@@ -112,7 +120,8 @@ def _dots(points: _Points) -> pd.Series:
 
 def tabu_slider(system: core.System, steps: Sequence[core.Step], budget: float) -> None:
     """Draw each iteration's neighbours."""
-    backdrop = _staircase(system, 150)
+    backdrop = _staircase(system, round(150 * budget / 95))
+    low, high = _heights(backdrop)
 
     def view(iteration: int) -> plots.View:
         before, step = steps[iteration - 1], steps[iteration]
@@ -127,12 +136,12 @@ def tabu_slider(system: core.System, steps: Sequence[core.Step], budget: float) 
             kind = "tabu" if _state(design, move) in step.tabu else "neighbour"
             place = core.cost(system, design), score
             kinds["chosen" if move == step.move else kind].append(place)
-        points = {kind: _dots(pairs).clip(lower=0.5) for kind, pairs in kinds.items()}
+        points = {kind: _dots(pairs).clip(lower=low) for kind, pairs in kinds.items()}
         note = f"From {spell(here)}\n{_kind(step)} → [{spell(_state(step.design, step.move))}]"
         return plots.View(backdrop, note, points=points)
 
     sliders = {"Iteration": range(1, min(len(steps), 13))}
-    frame: dict[str, Any] = {"ylim": (0.5, 0.95), "steps": True, "marks": {"budget": budget}}
+    frame: dict[str, Any] = {"ylim": (low, high), "steps": True, "marks": {"budget": budget}}
     notebook.show(
         plots.explorer(view, sliders, [2], "Cost", "Score", **frame),
         "Tabu search on the small system: the current design and its neighbours, each at its "
@@ -159,7 +168,8 @@ def population_slider(
     system: core.System, generations: Sequence[core.Generation], budget: float
 ) -> None:
     """Draw each generation's designs."""
-    backdrop = _staircase(system, 250)
+    most = round(250 * budget / 95)
+    backdrop = _staircase(system, most)
 
     def view(number: int) -> plots.View:
         designs = [core.decode(system, genes) for genes in generations[number].population]
@@ -168,13 +178,17 @@ def population_slider(
         note = (
             f"{len(affordable)} are within the budget, the best with R = "
             f"{max(affordable, default=0):.4f}\n"
-            f"{sum(cost > 250 for cost, _ in pairs)} are off the chart to the right"
+            f"{sum(cost > most for cost, _ in pairs)} are off the chart to the right"
         )
-        shown = sorted({(cost, round(R, 10)) for cost, R in pairs if cost <= 250})
+        shown = sorted({(cost, round(R, 10)) for cost, R in pairs if cost <= most})
         return plots.View(backdrop, note, points={"design in the population": _dots(shown)})
 
     sliders = {"Generation": range(len(generations))}
-    frame: dict[str, Any] = {"ylim": (0.5, 1), "steps": True, "marks": {"budget": budget}}
+    frame: dict[str, Any] = {
+        "ylim": (_heights(backdrop)[0], 1),
+        "steps": True,
+        "marks": {"budget": budget},
+    }
     notebook.show(
         plots.explorer(view, sliders, [3], "Cost", "Reliability", **frame),
         "The GA's population of 100 on the small system. Equal designs share a marker.",

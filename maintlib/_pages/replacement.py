@@ -34,6 +34,11 @@ def accept_beyond(namespace: Mapping[str, Any]) -> None:
     """Check the last page's parameters."""
     with accepting(namespace, _PUBLISHED, ["A", "seed", *ELSEWHERE, "show_answers"]) as given:
         _check(given)
+        life = _wear(given).mean()
+        assert given.horizon >= life / 2, f"horizon must be half a life or more: {life / 2:.3g}."
+        require_few_lives(given.horizon, life)
+        _policy(given).series_cost(life, given.A, given.M, given.n)
+        paper.ages_to_try(life, given.youngest, given.oldest)
         require_numbers(given, "stop_cost", or_none=True)
         assert given.parts in range(2, 51), "parts must be a whole number from 2 to 50."
         assert given.stop_cost is None or given.stop_cost >= 0, "stop_cost must be 0 or more."
@@ -43,16 +48,19 @@ def _check(given: SimpleNamespace) -> None:
     require_numbers(given, "A")
     require_numbers(given, "youngest", "oldest", or_none=True)
     require_seed(given)
-    life = _wear(given).mean()
-    assert 0.5 <= given.horizon / life <= 2000, (
-        f"horizon must be from half a life to 2,000 lives, and a part lasts {life:.3g}."
-    )
+    _policy(given)
+    _checks.number("horizon", given.horizon, positive=True)
+    assert 0 < given.A < 30, "A must lie between 0 and 30."
     for name in _COSTS:
         _checks.number(name, getattr(given, name), positive=True)
     _checks.whole("M", given.M, least=10, most=2000)
     _checks.whole("n", given.n, least=1, most=1000)
-    _policy(given).series_cost(life, given.A, given.M, given.n)
-    paper.ages_to_try(life, given.youngest, given.oldest)
+
+
+def require_few_lives(horizon: float, life: float) -> None:
+    """Refuse a horizon for which the renewal equation would take many minutes."""
+    if not horizon <= 2000 * life:
+        raise ValueError(f"horizon may be at most 2,000 lives, and a part lasts {life:.3g}.")
 
 
 def _wear(given: SimpleNamespace) -> GammaWear:
@@ -75,26 +83,27 @@ def tiny_case() -> None:
     )
 
 
-def wear_figure(
-    times: np.ndarray, paths: np.ndarray, mean_rate: float, threshold: float, life: float
-) -> None:
+def wear_figure(times: np.ndarray, paths: np.ndarray, mean_rate: float, threshold: float) -> None:
     """Draw the simulated wear."""
     mean, limit = {"mean": pd.Series(mean_rate * times, times)}, {"failure threshold": threshold}
     notebook.show(
         plots.curves(mean, "Age", "Wear", background=pd.DataFrame(paths.T, times), levels=limit),
-        f"Simulated wear of {len(paths)} parts, around the mean. A part lasts {figures(life)} on "
-        "average.",
+        f"Simulated gamma wear of {len(paths)} parts, around the mean.",
         alt="Jagged rising paths fan out around a straight line and cross the threshold at "
         "different ages.",
         number="AR.2",
     )
 
 
-def survival_figure(times: np.ndarray, survival: np.ndarray) -> None:
-    """Draw S."""
+def survival_figure(ages: np.ndarray, alive: np.ndarray, life: float) -> None:
+    """Draw S, up to an age that few parts reach."""
+    if not alive[-1] < 1e-6 < 0.99 <= alive[0]:
+        raise ValueError(f"S must fall from 1 to 0, not from {alive[0]:g} to {alive[-1]:g}.")
+    shown = np.linspace(0, 1.2 * ages[np.argmax(alive < 0.005)], 300)
+    line = {"S": pd.Series(np.interp(shown, ages, alive), shown)}
     notebook.show(
-        plots.curves({"S": pd.Series(survival, times)}, "Age x", "Survival S(x)"),
-        "The chance that a new part still works at each age.",
+        plots.curves(line, "Age x", "Survival S(x)", marks={"mean life": life}),
+        f"The chance that a new part still works at each age. The mean life is {figures(life)}.",
         alt="Survival falls from 1 towards 0.",
         number="AR.3",
     )
@@ -115,8 +124,7 @@ def both_methods_figure(
     notebook.show(
         plots.curves(near, *_AXES, marks={f"{L:g}": L for L in (age_found, best_age)}),
         "The cost by both methods, with the lowest point of each marked.",
-        alt="With the paper's inputs: the renewal equation gives a smooth valley. The series "
-        "swings above and below it.",
+        alt="The renewal equation gives a smooth valley. The series swings above and below it.",
         number="AR.4",
     )
 
@@ -133,16 +141,23 @@ def rounded(age: float, policy: AgeReplacement, digits: int = 4) -> float:
     return above if is_across else nearest
 
 
-def say_true_age(true_age: float, policy: AgeReplacement) -> None:
-    """State the library's best age."""
-    age = figures(rounded(true_age, policy, digits=3))
-    found = f"The library can try any age, not only ours, and puts the best one at **{age}**."
-    if math.isinf(true_age):
-        found = (
-            "The library finds that **no age is better than waiting for a failure**, so ignore "
-            "the lowest points above."
+def doubt_the_range(costs: pd.Series, best_age: float) -> None:
+    """Say so if the best age is at an end of those tried, or hardly beats the last of them."""
+    if best_age == costs.index[0]:
+        notebook.say(
+            "**The best age is the first one tried**, so a younger one may be better. Lower "
+            "`youngest` in the parameters."
         )
-    notebook.say(f"Our costs from the renewal equation agree with the library's. {found}")
+    elif best_age == costs.index[-1]:
+        notebook.say(
+            "**The best age is the last one tried**, so an older one may be better. Raise `oldest` "
+            "in the parameters. If the cost then only levels off, it is best to wait for a failure."
+        )
+    elif costs.min() > 0.99 * costs.iloc[-1]:
+        notebook.say(
+            "**This age saves less than 1%** against the last one tried. The curve is nearly "
+            "level, so you may as well replace later, or wait for a failure."
+        )
 
 
 def bursts_figure(sizes: pd.Series, age: float, horizon: float) -> None:
@@ -152,7 +167,7 @@ def bursts_figure(sizes: pd.Series, age: float, horizon: float) -> None:
     notebook.show(
         plots.curves({"size": sizes}, "Term k", "Size of the term", marks=marks),
         f"The terms of the series at age {age:g}, with the first multiples of 2t/L marked.",
-        alt="With the paper's inputs: the terms are small most of the time, but swell in a pair "
+        alt="The terms are small most of the time, but swell in a pair "
         "of humps round each of the evenly spaced marks.",
         number="AR.5",
     )
@@ -164,7 +179,7 @@ def sums_figure(plain: pd.Series, averaged: pd.Series, age: float, M: int) -> No
     notebook.show(
         plots.curves(sums, "Last term", f"Cost at age {age:g}", marks={f"M = {M}": M}),
         "The series at one age, as terms are added.",
-        alt="With the paper's inputs: the plain sum zigzags widely, in bursts. The Euler average "
+        alt="The plain sum zigzags widely, in bursts. The Euler average "
         "runs almost level through it.",
         number="AR.6",
     )
@@ -200,7 +215,7 @@ def series_sliders(
     notebook.show(
         plots.explorer(view, sliders, [A, M], *_AXES, ylim=ylim),
         "The truncated series for other values of A and M, against the accurate cost.",
-        alt="With the paper's inputs: a wavy curve with a marked minimum. As M rises or A falls, "
+        alt="A wavy curve with a marked minimum. As M rises or A falls, "
         "it settles onto a smooth valley.",
         number="AR.7",
     )
@@ -213,8 +228,7 @@ def histories_figure(futures: Mapping[str, Any]) -> None:
     notebook.show(
         plots.histogram(costs, "Discounted cost of one history"),
         f"The spread of the cost under each policy, from {histories:,} simulated histories.",
-        alt="With the paper's inputs: three overlapping distributions of cost. The optimum's lies "
-        "furthest to the left.",
+        alt="Three overlapping distributions of cost. The optimum's lies furthest to the left.",
         number="AR.8",
     )
 
@@ -227,8 +241,7 @@ def jumps_figure(pieces: Sequence[pd.Series], best: Optimum, horizon: float) -> 
     notebook.show(
         plots.curves({"expected cost": with_gaps}, *_AXES, points=points),
         f"The same part with a horizon of {figures(horizon)}.",
-        alt="With the paper's inputs: the cost curve is broken into pieces, each starting lower "
-        "than the one before ended.",
+        alt="The cost curve is broken into pieces, each starting lower than the one before ended.",
         number="AR.9",
     )
 

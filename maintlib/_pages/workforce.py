@@ -33,7 +33,7 @@ _GOALS = ["survival time", "efficiency", "unavailability", "maintenance hours"]
 def accept(namespace: Mapping[str, Any]) -> None:
     """Check the first page's parameters."""
     published = paper.INPUTS | {"hours": paper.TABLE_5_HOURS, "changes": {}}
-    unchanged = "This run uses the inputs that the paper gives. The rest are assumed."
+    unchanged = "The parameters that the paper gives have its values. The rest are assumed."
     with accepting(namespace, published, _ON_BOTH, ELSEWHERE, unchanged=unchanged) as given:
         contest.with_limits(_checked_problem(given))
 
@@ -42,7 +42,7 @@ def accept_beyond(namespace: Mapping[str, Any]) -> None:
     """Check the last page's parameters."""
     published = {name: paper.INPUTS[name] for name in paper.INPUTS if name != "runs"}
     ours = [*_ON_BOTH, *ELSEWHERE, "hours", "runs", "show_answers"]
-    unchanged = "This run uses the inputs that the paper gives. The hours and the rest are assumed."
+    unchanged = "The parameters that the paper gives have its values. The rest are assumed."
     with accepting(namespace, published | {"changes": {}}, ours, unchanged=unchanged) as given:
         _checked_problem(given).replace(hours=given.narrow_hours)
         _checks.number("effort", given.effort, positive=True)

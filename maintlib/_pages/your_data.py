@@ -1,6 +1,6 @@
 """The plumbing of the page Your own data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, MutableMapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from scipy import stats
 from maintlib import _checks, plots, tables
 from maintlib._pages._files import begins, begins_settings, if_simulated
 from maintlib._pages._guards import accepting, require_numbers, require_seed
-from maintlib.notebook import escape, figures, say, show
+from maintlib.notebook import _accepted, escape, figures, say, show
 from maintlib.replacement import AgeReplacement, Optimum
 
 __all__ = ["begins", "begins_settings"]
@@ -21,10 +21,25 @@ _OPTIONS = [f"{name}_options" for name in (*_TABLES, "wear")]
 _POSITIVE = ["year", "preventive_cost", "failure_cost", "ceiling"]
 _NUMBERS = ["target_reliability", "threshold", "rate", *_POSITIVE]
 _OTHERS = ["bands", "ratings", "resolution", "part_age", "budget", "mixing", "levels", "floors"]
+#: The page's variables that are computed from each file.
+_RESULTS = {
+    "downtime_file": "log chain bootstrap interval hazards risk",
+    "visits_file": "decline life_left",
+    "inspections_file": "readings wear by_wear wear_best wear_rivals wear_ages",
+    "lifetimes_file": "life policy best rivals rival_ages many_rivals",
+    "system_file": "system design",
+    "jobs_file": "jobs fit quote",
+    "crew_file": "crew quote",
+    "workforce_file": "problem result stressed",
+}
 
 
-def accept(namespace: Mapping[str, Any]) -> None:
+def accept(namespace: MutableMapping[str, Any]) -> None:
     """Check the parameters, as far as that can be done before a file is read."""
+    # If a new file is refused, the example's results must not be there to stand in for it.
+    for file in _RESULTS.keys() & _accepted.changed_since():
+        for name in _RESULTS[file].split():
+            namespace.pop(name, None)
     names = [*_FILES, *_OPTIONS, *_NUMBERS, *_OTHERS, "step", "seed"]
     with accepting(namespace, {}, names) as parameters:
         for name in _FILES:
@@ -109,8 +124,9 @@ def advise_interval(
             "a good one."
         )
     first, later = hazards
+    days = "1 day" if interval == 1 else f"{interval} days"
     say(
-        f"{advice} The reliability stays above {target:.0%} for {interval} days (95% band: "
+        f"{advice} The reliability stays above {target:.0%} for {days} (95% band: "
         f"{kept['low']} to {kept['high']}). The daily risk goes from {first:.1%} just after a "
         f"service to {later:.1%} much later."
     )

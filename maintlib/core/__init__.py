@@ -2,5 +2,5 @@
 
 `markov`, `replacement` and `scoring` are one file each. `redundancy` and `workforce`
 are folders, with a file for the model and one for each search. The checks of what you
-pass in are all in `_checks`, which you can skip.
+pass in are in the folder `_checks`, which you can skip.
 """

@@ -2,14 +2,14 @@
 
 The machine is in one state each day, and the states are numbered from 0. P[i, j] is
 the probability that a day in state i is followed by a day in state j. So each row of P
-adds up to 1. A row that misses 1 only because its numbers were rounded, to two or more
-decimals, is divided by its total, with a warning.
+adds up to 1. Typed numbers are often rounded, so a row that misses 1 by up to 0.02 is
+divided by its total. That always comes with a warning.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlib.core import _checks
+from maintlib.core._checks import markov as _checks
 
 
 def transition_matrix(counts: ArrayLike) -> np.ndarray:
@@ -23,6 +23,7 @@ def n_step(P: ArrayLike, n: int) -> np.ndarray:
     """Return P^n. Its entry [i, j] is the chance of going from i to j in n days.
 
     P may also be a part of a transition matrix, with rows that add up to less than 1.
+    A warning then says so.
     """
     P = _checks.whole_chain_or_part(P)
     n = _checks.number_of_days(n)

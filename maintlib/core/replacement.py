@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from maintlib.core import _checks
+from maintlib.core._checks import replacement as _checks
 
 Function = Callable[[np.ndarray], np.ndarray]
 
@@ -57,8 +57,9 @@ def _last_age_needed(S: Function, L: float) -> float:
     practically_none = 1e-15
     # We keep L from 1e-60 to 1e60, so that the loop ends even if L is infinite.
     L = min(L, 1e60)
-    while L > 1e-60 and S(np.array([L / 2])) < practically_none:
-        L = L / 2
+    with np.errstate(over="ignore"):  # a formula for S may overflow at such ages
+        while L > 1e-60 and S(np.array([L / 2])) < practically_none:
+            L = L / 2
     return L
 
 

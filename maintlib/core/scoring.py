@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlib.core import _checks
+from maintlib.core._checks import scoring as _checks
 
 Jobs = ArrayLike  # a row for each job, with its level of each factor
 

@@ -188,9 +188,15 @@ def _as_frame(data: Any) -> pd.DataFrame:
     parts = list(data.values()) if isinstance(data, Mapping) else []
     if parts and all(map(np.isscalar, parts)):
         return pd.DataFrame(data, index=[""])
-    if parts and all(getattr(part, "ndim", 1) == 2 for part in parts):
+    if parts and all(map(_is_a_table, parts)):
         return pd.concat({name: pd.DataFrame(part) for name, part in data.items()}, axis=1)
     return pd.DataFrame(data)
+
+
+def _is_a_table(part: Any) -> bool:
+    if isinstance(part, Mapping):  # of columns, or else it is one column
+        return all(isinstance(column, pd.Series | np.ndarray) for column in part.values())
+    return getattr(part, "ndim", 1) == 2
 
 
 def _decimals(values: Any, count: int) -> int:

@@ -52,7 +52,7 @@ def state_inputs(
     if changed := [f"`{name}`" for name in _changed_inputs()]:
         statement = (
             f"**Changed from the paper's inputs: {', '.join(changed)}.** The results below are "
-            "for your inputs. A sentence that speaks of the paper's case is still about that case."
+            "for your inputs. The text still describes the paper's case."
         )
     # With these values, the build can tell that a cell was edited after this output was stored.
     used = {name: _accepted.as_text(namespace[name]) for name in published}

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from maintlib.papers._claims import INFERRED, KINDS, Claim, Paper, anchor
-from maintlib.papers._contests import CONTESTS, Contest
+from maintlib.papers._contest_outcomes import CONTESTS, Contest
 
 
 def as_text(paper: Paper, everything: bool = False, rerun: bool = False) -> str:

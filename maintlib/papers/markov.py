@@ -1,5 +1,6 @@
 """Andriani, Firdaniza and Irianingsih (2017): the reliability of a bakery's Proofer."""
 
+import math
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from maintlib.markov import MarkovChain
+from maintlib.core import markov as core
 from maintlib.papers._claims import Claim, Paper
 
 INPUTS: dict[str, Any] = {
@@ -64,42 +65,46 @@ PRINTED = {
 }
 
 
-def _chain() -> MarkovChain:
-    return MarkovChain.from_counts(INPUTS["counts"], INPUTS["states"])
+def _reliability(P: np.ndarray, n: int) -> float:
+    up = [INPUTS["states"].index(state) for state in INPUTS["up"]]
+    return core.reliability(P, up, INPUTS["states"].index(INPUTS["start"]), n)
 
 
-def _matrix_claims(chain: MarkovChain) -> Iterator[Claim]:
+def _matrix_claims(P: np.ndarray) -> Iterator[Claim]:
     sections = {1: "Table 1: the counts", 22: _LONG_RUN_SECTION}
     for n, printed in _POWERS.items():
-        exact = chain.power(n).to_numpy()
+        exact = core.n_step(P, n)
         rounded = np.linalg.matrix_power(printed_power(1), n)
         for (i, j), text in zip(np.ndindex(3, 3), printed.split(), strict=True):
             yield Claim(
                 "P" if n == 1 else f"P^{n}",
-                f"{chain.states[i]} to {chain.states[j]}",
+                f"{INPUTS['states'][i]} to {INPUTS['states'][j]}",
                 text,
-                exact[i, j],
+                float(exact[i, j]),
                 sections.get(n, "Several days ahead"),
                 from_rounded=float(rounded[i, j]) if n > 1 else None,
             )
 
 
-def _long_run_claims(chain: MarkovChain) -> Iterator[Claim]:
+def _long_run_claims(P: np.ndarray) -> Iterator[Claim]:
     section = "Does the chain settle down?"
+    can_reach = np.array([core.n_step(P, n) > 0 for n in range(1, 10)])  # in n days
+    ever = can_reach.any(axis=0)
+    period = math.gcd(*(1 + np.flatnonzero(can_reach[:, 0, 0])))
     for what, holds in [
-        ("irreducible", chain.is_irreducible),
-        ("every state recurrent", chain.classify()["recurrent"].all()),
-        ("ergodic", chain.is_ergodic),
+        ("irreducible", ever.all()),
+        ("every state recurrent", (ever == ever.T).all()),  # there is always a way back
+        ("ergodic", ever.all() and period == 1),
     ]:
         yield Claim("Classification", what, "yes", "yes" if holds else "no", section)
-    yield Claim("Classification", "period", "1", chain.period, section)
+    yield Claim("Classification", "period", "1", period, section)
 
     section = _LONG_RUN_SECTION
-    shares = chain.stationary()
-    times = chain.recurrence_times()
+    shares = pd.Series(core.stationary(P), INPUTS["states"])
+    times = 1 / shares
     printed_shares = _POWERS[22].split()[:3]
     for state, share, time, percent in zip(
-        chain.states, printed_shares, _RECURRENCE_TIMES, _PERCENTAGES, strict=True
+        INPUTS["states"], printed_shares, _RECURRENCE_TIMES, _PERCENTAGES, strict=True
     ):
         yield Claim("Stationary distribution", f"{state}", share, shares[state], section)
         yield Claim("Long-run share", f"{state}, %", percent, 100 * shares[state], section)
@@ -108,21 +113,21 @@ def _long_run_claims(chain: MarkovChain) -> Iterator[Claim]:
         )
 
 
-def _reliability_claims(chain: MarkovChain) -> Iterator[Claim]:
+def _reliability_claims(P: np.ndarray) -> Iterator[Claim]:
     for n, text in enumerate(_RELIABILITY.split(), start=1):
         yield Claim(
             "R(1)" if n == 1 else "Table 2",
             f"R({n})",
             text,
-            chain.reliability(n, INPUTS["up"]),
+            _reliability(P, n),
             _RELIABILITY_SECTION,
-            "Probably a slip: neither the exact nor the rounded P gives it." if n == 6 else "",
+            "Probably a dropped digit: the rounded P gives 0.2990696." if n == 6 else "",
             np.linalg.matrix_power(printed_power(1)[:2, :2], n)[0].sum(),
         )
 
 
 def _audit() -> list[Claim]:
-    chain = _chain()
+    P = core.transition_matrix(INPUTS["counts"])
     return [
         Claim(
             "Table 1",
@@ -134,9 +139,9 @@ def _audit() -> list[Claim]:
             "left uncounted.",
             page="beyond",
         ),
-        *_matrix_claims(chain),
-        *_long_run_claims(chain),
-        *_reliability_claims(chain),
+        *_matrix_claims(P),
+        *_long_run_claims(P),
+        *_reliability_claims(P),
         Claim(
             "Conclusion",
             "days between services",
@@ -150,13 +155,12 @@ def _audit() -> list[Claim]:
 
 
 def _conclude() -> str:
-    chain = _chain()
-    up = INPUTS["up"]
+    P = core.transition_matrix(INPUTS["counts"])
     days = INPUTS["days"]
-    good = chain.stationary()["good"]
+    good = core.stationary(P)[0]
     return (
         f"The paper finds that the machine is in good condition on {good:.0%} "
-        f"of days, and has only a {chain.reliability(days, up):.1%} chance of running for {days} "
+        f"of days, and has only a {_reliability(P, days):.1%} chance of running for {days} "
         "days without a failure. We get the same numbers, apart from a few last digits. The paper "
         f"then advises a service at least every {days} days, and that does not follow. It does not "
         "model a service. Even if a service restores good condition, the machine fails no less "

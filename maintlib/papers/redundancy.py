@@ -1,5 +1,6 @@
 """Jang and Kim (2014): multi-level redundancy allocation by tabu search."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 
 from maintlib.core import redundancy as core
 from maintlib.papers._claims import Claim, Paper
-from maintlib.redundancy import System, neighbours, solve
+from maintlib.redundancy import System
 
 _Unit = Sequence[str | float | None]  # its name, parent, reliability, price and lambda
 INPUTS: dict[str, Any] = {
@@ -137,12 +138,14 @@ def best_costs(kind: str) -> list[set[int]]:
     system = core.tree(INPUTS["units"])
 
     def designs(name: core.Name) -> tuple[np.ndarray, np.ndarray]:
-        _, children, r, c, lam, _ = system[name]
-        x = np.arange(1, 1 if children and kind == "parts only" else 6)
+        unit = system[name]
+        children = unit.children
+        copies = range(1, 1 if children and kind == "parts only" else 6)
         costs, R = np.zeros(1 if children else 0), np.ones(1 if children else 0)
         for more, share in map(designs, children):
             costs, R = np.add.outer(costs, more).ravel(), np.outer(R, share).ravel()
-        return np.append(costs, c * x + lam**x), np.append(R, 1 - (1 - r) ** x)
+        costs = np.append(costs, [core.unit_cost(unit, x) for x in copies])
+        return costs, np.append(R, [core.unit_reliability(unit, x) for x in copies])
 
     costs, R = designs("1")
     within = [np.where(costs <= budget, R, 0) for budget in INPUTS["budgets"]]
@@ -193,16 +196,16 @@ def reconstructed_problems(
 
 def _table_2() -> tuple[list[str], np.ndarray, np.ndarray]:
     """Return the moves of Table 2, with our costs and unpenalised reliabilities."""
-    system = System(TABLE_1)
-    start = system.evaluate(TABLE_2_DESIGN)
-    moves = neighbours(system, TABLE_2_DESIGN)
+    system, current = core.tree(TABLE_1), dict[core.Name, int](TABLE_2_DESIGN.items())
+    order = ["add", "remove", "split", "merge"]
+    moves = [move for kind in order for move in core.moves(system, current) if move[0] == kind]
     if 1 + len(moves) != len(_cells(_TABLE_2, 2)):
         raise ValueError(
             "The core's `moves` no longer gives the neighbours in the paper's Table 2. Put your "
             "moves in a function of their own, and pass it to tabu search as moves=."
         )
-    cost, exact = (np.append(getattr(start, key), moves[key]) for key in ("cost", "reliability"))
-    return ["current design", *moves["move"]], cost, exact
+    cost, log_R = core.totals(system, [current, *(core.after(current, move) for move in moves)])
+    return ["current design", *(kind for kind, _ in moves)], cost, np.exp(log_R)
 
 
 def printed_penalties() -> pd.Series:
@@ -239,20 +242,21 @@ def _table_2_claims() -> Iterator[Claim]:
 
 
 def _table_4_claims() -> Iterator[Claim]:
-    system = System(INPUTS["units"])
+    system = core.tree(INPUTS["units"])
     section = _TABLE_4_SECTION
     ties = {kind: best_costs(kind) for kind in ("parts only", "multi-level")}
     wins = 0
     for number, (budget, row) in enumerate(
         zip(INPUTS["budgets"], _cells(_TABLE_4, 4), strict=True)
     ):
-        parts, modules = (solve(system, budget, leaves_only) for leaves_only in (True, False))
-        wins += modules.reliability > parts.reliability + 1e-12
-        for kind, design, (cost, reliability) in zip(
+        best = (core.optimum(system, budget, parts_only) for parts_only in (True, False))
+        parts, modules = (core.reliability(system, design) for design in best)
+        wins += modules > parts + 1e-12
+        for kind, R, (cost, reliability) in zip(
             ties, (parts, modules), row.reshape(2, 2), strict=True
         ):
             what = f"budget {budget}, {kind}"
-            yield Claim("Table 4", f"{what}, reliability", reliability, design.reliability, section)
+            yield Claim("Table 4", f"{what}, reliability", reliability, R, section)
             possible = ties[kind][number]
             nearest = min(possible, key=lambda each: abs(each - int(cost)))
             what += ", cost of one of the tied designs" if len(possible) > 1 else ", cost"
@@ -263,7 +267,7 @@ def _table_4_claims() -> Iterator[Claim]:
 
 def _audit() -> list[Claim]:
     products = [
-        System([(*units[0][:2], None, *units[0][3:]), *units[1:]]).units["reliability"].iloc[0]
+        math.prod(r for _, parent, r, *_ in units if parent == "1")
         for units in (TABLE_1, INPUTS["units"])
     ]
     best = printed_table_5()["O"].unstack("method")
@@ -310,9 +314,14 @@ def _audit() -> list[Claim]:
 def _conclude() -> str:
     exact = [c for c in PAPER.claims if c.where == "Table 4" and c.what.endswith("reliability")]
     proved = sum(claim.verdict == "matches" for claim in exact)
+    if proved < len(exact):
+        return (
+            f"With the formulas that are now in the core, we get only {proved} of the paper's "
+            f"{len(exact)} reliabilities. If you have changed the model, that is to be expected."
+        )
     return (
         "The paper finds that spares of whole modules buy more reliability than spare parts alone, "
-        f"and we prove that {'all' if proved == len(exact) else f'{proved} of'} the {len(exact)} "
+        f"and we prove that all the {len(exact)} "
         "reliabilities in its comparison are the best possible. It also finds that tabu search "
         "beats a genetic algorithm (GA) on large systems. We cannot repeat that contest exactly, "
         "but on similar problems tabu search does beat a simple GA. Against a stronger GA, it "

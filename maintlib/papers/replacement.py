@@ -1,10 +1,13 @@
 """Ayuriza, Suyono and Hermin: discounted age replacement under gamma wear."""
 
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from maintlib.core import replacement as core
 from maintlib.papers._claims import Claim, Paper
 from maintlib.replacement import AgeReplacement, GammaWear
 
@@ -30,23 +33,20 @@ PRINTED = {
 }
 #: Not in the paper. Chosen by us from the range of values that give its optimum.
 ASSUMED_A = 7
+_WEAR = INPUTS["mean_rate"], INPUTS["variance_rate"], INPUTS["threshold"]
+_COSTS = INPUTS["preventive_cost"], INPUTS["failure_cost"], INPUTS["discount_rate"]
 _FIGURE_SECTION = "Figure 1: the cost at each age"
-_CHECK_SECTION = "The check: the true best age"
-
-
-def _wear() -> GammaWear:
-    return GammaWear(INPUTS["mean_rate"], INPUTS["variance_rate"], INPUTS["threshold"])
+_TRUE_SECTION = "The true best age"
 
 
 def policy() -> AgeReplacement:
     """Return the paper's example."""
-    terms = ("preventive_cost", "failure_cost", "discount_rate", "horizon")
-    return AgeReplacement(_wear(), *(INPUTS[name] for name in terms))
+    return AgeReplacement(GammaWear(*_WEAR), *_COSTS, INPUTS["horizon"])
 
 
 def ages_to_try(life: float, youngest: float | None, oldest: float | None) -> np.ndarray:
     """Return 96 evenly spaced ages. By default they are the paper's, scaled to a mean `life`."""
-    stretch = float(f"{life / _wear().mean():.2g}")
+    stretch = float(f"{life / GammaWear(*_WEAR).mean():.2g}")
     first = AGES[0] * stretch if youngest is None else youngest
     last = AGES[-1] * stretch if oldest is None else oldest
     if not life / 1000 <= first < last < np.inf:
@@ -54,13 +54,19 @@ def ages_to_try(life: float, youngest: float | None, oldest: float | None) -> np
     return np.array([float(f"{age:.7g}") for age in np.linspace(first, last, len(AGES))])
 
 
+@cache
+def _costs() -> pd.DataFrame:
+    """Return the cost at each age, by the paper's series and by the renewal equation."""
+    S, t = core.gamma_survival(*_WEAR), INPUTS["horizon"]
+    transforms = (core.transform(S, L, *_COSTS, INPUTS["n"]) for L in AGES)
+    by_series = [core.series(V_hat, t, ASSUMED_A, INPUTS["M"]) for V_hat in transforms]
+    by_renewal = [core.renewal_cost(S, L, *_COSTS, t, m=100) for L in AGES]
+    return pd.DataFrame({"series": by_series, "renewal": by_renewal}, AGES)
+
+
 def _audit() -> list[Claim]:
-    example = policy()
-    shape_rate, scale = (
-        str(Fraction(value).limit_denominator(1000))
-        for value in (_wear().shape_rate, _wear().scale)
-    )
-    series = example.series_cost(AGES, ASSUMED_A, INPUTS["M"], INPUTS["n"])
+    mean, variance, _ = _WEAR
+    shape_rate, scale = str(Fraction(mean**2, variance)), str(Fraction(variance, mean))
     return [
         Claim("Example", "gamma shape per unit of time", "25/3", shape_rate, "Wear and lifetime"),
         Claim("Example", "gamma scale", "3/5", scale, "Wear and lifetime"),
@@ -68,7 +74,7 @@ def _audit() -> list[Claim]:
             "Figure 1",
             f"minimum of the truncated series, with our choice A = {ASSUMED_A}",
             str(PRINTED_AGE),
-            AGES[np.argmin(series)],
+            _costs()["series"].idxmin(),
             _FIGURE_SECTION,
             inferred="our reading of M, and an A chosen to give this age",
         ),
@@ -84,8 +90,8 @@ def _audit() -> list[Claim]:
             "Conclusion",
             "age with the least expected cost",
             str(PRINTED_AGE),
-            AGES[np.argmin(example.expected_cost(AGES))],
-            _CHECK_SECTION,
+            _costs()["renewal"].idxmin(),
+            _TRUE_SECTION,
             f"The series has not converged at M = {INPUTS['M']}. That this is what misled the "
             "authors is our inference.",
         ),
@@ -93,14 +99,13 @@ def _audit() -> list[Claim]:
 
 
 def _conclude() -> str:
-    example = policy()
-    best = example.optimize()
-    excess = example.expected_cost(PRINTED_AGE) / best.cost - 1
+    cost = _costs()["renewal"]
+    excess = cost[PRINTED_AGE] / cost.min() - 1
     return (
         f"The paper finds that the best age to replace the part is {PRINTED_AGE}. With its method "
         f"we also get {PRINTED_AGE}, after choosing one setting that it does not give. But that "
         "method adds up only part of an infinite series, and it stops too early. When we solve "
-        f"the same model accurately, the best age is {best.age:.1f}, and replacing at "
+        f"the same model accurately, the best age is {cost.idxmin():.1f}, and replacing at "
         f"{PRINTED_AGE} costs {excess:.1%} more."
     )
 
@@ -113,5 +118,5 @@ PAPER = Paper(
     "We get the paper's age, but only by stopping a sum too early. The true best age is later.",
     _audit,
     _conclude,
-    (_FIGURE_SECTION, _CHECK_SECTION),
+    (_FIGURE_SECTION, _TRUE_SECTION),
 )

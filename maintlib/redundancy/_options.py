@@ -9,7 +9,7 @@ import numpy as np
 from maintlib import _checks
 from maintlib._checks import Flags, Floats, Integers
 from maintlib._deadline import Deadline
-from maintlib.redundancy import _groups, _units
+from maintlib.redundancy import _changed_model, _groups, _units
 from maintlib.redundancy._groups import Groups
 from maintlib.redundancy._system import Design, System
 
@@ -128,6 +128,9 @@ class Catalogue:
 
     def _bounds_on_copies(self) -> Floats:
         system, types = self.system, self.types
+        if units := system._changed_units:
+            most = [_changed_model.most_copies(units[row], self.limits[1]) for row in types[0]]
+            return np.array([[most]], float)
         limits = self.limits[1:].clip(max=1e100)
         needed = system._needed[types]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

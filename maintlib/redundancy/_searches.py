@@ -235,7 +235,7 @@ class _Run:
 
 
 def require_one_model(design: Design, units: core.System, copies: core.Design) -> None:
-    """Stop if a fork has changed the core's formulas, which steer a search, and not `System`'s."""
+    """Stop if a fork has changed the core's formulas, in a way that `System` did not notice."""
     by_the_core = core.cost(units, copies), core.reliability(units, copies)
     if not np.allclose(by_the_core, (design.cost, design.reliability), rtol=1e-6, atol=1e-12):
         raise ValueError(

@@ -1,15 +1,17 @@
 """A system as a checked tree of units, and a design for it."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
-from maintlib.redundancy import _groups, _units
+from maintlib.core import redundancy as core
+from maintlib.redundancy import _changed_model, _groups, _units
 from maintlib.redundancy._tree import Tree, depth_first
 
 _MAX_NEEDED = 1_000_000
@@ -117,12 +119,42 @@ class System:
     def __repr__(self) -> str:
         return f"System of {len(self._names)} units, {self._tree.is_leaf.sum()} of them parts"
 
+    def __iter__(self) -> Iterator[tuple[object, ...]]:
+        """Yield the rows that `maintlib.core.redundancy.tree` takes."""
+        return iter(self._rows_for_the_core())
+
+    @property
+    def _is_beyond_the_core(self) -> bool:
+        return bool(self._has_choice.any() or (self._needed > 1).any())
+
+    @cached_property
+    def _changed_units(self) -> dict[int, core.Unit]:
+        """Each row as the core's unit if a fork has changed the core's formulas, or else none."""
+        if self._is_beyond_the_core:
+            return {}
+        rows = np.flatnonzero(self._for_sale)
+        sample = rows[:: len(rows) // _changed_model.SAMPLE + 1]
+        if not _changed_model.differs(self._core_units(sample), self._usual_terms):
+            return {}
+        return self._core_units(rows)
+
+    def _core_units(self, rows: Integers) -> dict[int, core.Unit]:
+        units = {}
+        for row in rows.tolist():
+            above = self._tree.parent[row]
+            parent = None if above < 0 else self._names[above]
+            children = [self._names[child] for child in self._tree.children[row]]
+            numbers = -np.expm1(self._log_failure[row]), self._price[row], self._lambda[row]
+            r, c, lam = map(float, numbers)
+            units[row] = core.Unit(parent, children, r, c, lam, float(self._cap[row]))
+        return units
+
     def _rows_for_the_core(self, rows: Integers | None = None) -> list[tuple[object, ...]]:
         """Return some rows as `core.tree` takes them: by default, all that can be bought.
 
         The children of a module that is left out belong to the nearest module above it.
         """
-        if self._has_choice.any() or (self._needed > 1).any():
+        if self._is_beyond_the_core:
             raise ValueError(
                 "The paper's model, moves and heuristics take one type for each unit, of which "
                 "one copy is needed. Use solve, which is exact."
@@ -202,6 +234,11 @@ class System:
 
     def _terms(self, rows: Integers, copies: Integers) -> tuple[Floats, Floats]:
         """Return the cost and log reliability of groups. The first axis runs over their types."""
+        if self._changed_units:
+            return _changed_model.terms(self._changed_units, rows, copies)
+        return self._usual_terms(rows, copies)
+
+    def _usual_terms(self, rows: Integers, copies: Integers) -> tuple[Floats, Floats]:
         growth = (self._lambda[rows] * (copies > 0)).max(axis=0)
         with np.errstate(over="ignore"):
             cost = (self._price[rows] * copies).sum(axis=0) + growth ** copies.sum(axis=0)

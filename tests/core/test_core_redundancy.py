@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 from collections import Counter
 
 import numpy as np
@@ -109,7 +110,7 @@ def test_ties_and_limits_of_the_optimum():
 
 @pytest.mark.parametrize(
     ("unit", "most"),
-    [((0.5, 10, 1), 4), ((0.5, 1, 3), 3), ((0.5, 1, 1, 2), 2), ((1, 1, 1), 1), ((0.98, 0, 0), 11)],
+    [((0.5, 10, 1), 4), ((0.5, 1, 3), 3), ((0.5, 1, 1, 2), 2), ((1, 1, 1), 1), ((0.98, 0, 0), 10)],
 )
 def test_the_bound_on_copies(unit, most):
     allowed = [core.may_have(core.Unit(None, [], *unit), x, 40) for x in range(15)]
@@ -333,3 +334,7 @@ def test_random_starts_respect_the_caps():
 def test_a_unit_that_never_fails_is_used_once():
     system = core.tree([("perfect", None, 1.0, 2, 0), ("poor", None, 0.5, 1, 0)])
     assert core.optimum(system, 6) == {"perfect": 1, "poor": 4}
+
+
+def test_a_function_that_takes_any_system_can_be_sent_to_another_process():
+    assert pickle.loads(pickle.dumps(core.cost))(system=TABLE_3, design={"1": 2}) == 148

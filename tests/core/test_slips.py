@@ -1,4 +1,4 @@
-"""The slips that a student makes with the core get the right answer, or a plain refusal."""
+"""The slips that a student makes with the core get the right answer, a warning or a refusal."""
 
 import io
 import math
@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from messages import said
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -45,7 +46,6 @@ def test_a_chain_from_any_kind_of_table(form):
             lambda: markov.transition_matrix(COUNTS.loc[["a", "b"], ["b", "c"]]),
             "a row and a column",
         ),
-        (lambda: markov.reliability(P * [[1, 0.1, 1]], [0, 1], 0, 3), "add up to 1"),
         (lambda: markov.n_step(COUNTS, 22), "add up to 1"),
         (lambda: markov.n_step(P, math.inf), "whole number"),
         (lambda: markov.n_step(P, 2.5), "whole number"),
@@ -73,19 +73,20 @@ def test_a_row_that_was_rounded_up_does_not_grow():
 
 def test_the_papers_matrix_to_two_decimals_does_not_leak():
     typed = [[0.48, 0.32, 0.19], [0.53, 0.32, 0.16], [0, 1, 0]]
-    with pytest.warns(UserWarning, match="as rounded") as warned:
+    with pytest.warns(UserWarning, match="divide") as warned:
         assert_allclose(markov.n_step(typed, 365), [[0.429, 0.422, 0.149]] * 3, atol=0.004)
     assert warned[0].filename == __file__
 
 
 def test_decimals_that_were_cut_off():
     typed = [[0.666, 0.166, 0.166], [0.25, 0.5, 0.25], [0.1, 0.1, 0.8]]
-    with pytest.warns(UserWarning, match="as rounded"):
+    with pytest.warns(UserWarning, match="divide"):
         assert_allclose(markov.stationary(typed), [0.3, 0.2, 0.5], atol=1e-3)
     with pytest.warns(UserWarning, match="as a part"):
         markov.n_step(typed, 365)
 
 
+@ROUNDED
 def test_the_row_of_a_failed_state_may_be_empty():
     assert markov.reliability([[0.9, 0.1], [0, 0]], [0], 0, 10) == pytest.approx(0.9**10)
 
@@ -109,39 +110,60 @@ def test_rounded_rows_are_scaled_alike_on_both_sides_of_1(seed, size, decimals):
 
 
 def test_short_rows_that_could_mean_two_things_say_how_they_were_read():
-    with pytest.warns(UserWarning, match="as rounded"):
+    with pytest.warns(UserWarning, match="divide"):
         assert_allclose(markov.n_step([[0.33] * 3] * 3, 99), 1 / 3)
     with pytest.warns(UserWarning, match="as a part"):
         assert_allclose(markov.n_step([[0.5, 0.49]] * 2, 99).sum(axis=1), 0.99**99)
-    assert_allclose(markov.n_step([[0.495, 0.495]] * 2, 99).sum(axis=1), 0.99**99)
+    with pytest.warns(UserWarning, match="as a part"):
+        assert_allclose(markov.n_step([[0.495, 0.495]] * 2, 99).sum(axis=1), 0.99**99)
 
 
 @pytest.mark.parametrize(
     "by_rows",
     [[[0.99, 0.01], [0.025, 0.975]], [[0.98, 0.01, 0.01], [0.01, 0.98, 0.01], [0.01, 0.02, 0.97]]],
 )
-def test_a_matrix_typed_by_columns_is_refused_however_close_its_rows_are(by_rows):
+def test_a_matrix_typed_by_columns_is_named_however_close_its_rows_are(by_rows):
     for use in (
         markov.stationary,
         lambda P: markov.n_step(P, 2),
         lambda P: markov.reliability(P, [0], 0, 2),
     ):
         use(by_rows)
-        with pytest.raises(ValueError, match="typed by columns"):
-            use(np.transpose(by_rows))
+        assert "typed by columns" in said(use, np.transpose(by_rows))
 
 
-@pytest.mark.parametrize("row", [[0.495, 0.495], [0.505, 0.505], [1 / 3, 0.65], [0.5, 0.52]])
-def test_a_row_that_rounding_cannot_explain_is_refused(row):
-    with pytest.raises(ValueError, match="add up to 1"):
-        markov.stationary([row, [0.2, 0.8]])
+@given(
+    st.integers(0, 2),
+    st.integers(0, 2),
+    st.sampled_from([1e-6, 1e-3, 0.01, 0.03, 0.2, 5]),
+    st.booleans(),
+)
+def test_a_row_that_does_not_add_up_to_1_never_passes_in_silence(row, column, typo, is_lower):
+    typed = np.array([[0.4, 0.3, 0.3], [0.25, 0.25, 0.5], [0.21, 0.29, 0.5]])
+    typed[row, column] += -min(typo, 0.2) if is_lower else typo
+    for use in (
+        markov.stationary,
+        lambda P: markov.n_step(P, 2),
+        lambda P: markov.reliability(P, [0], 0, 2),
+        lambda P: markov.reliability(P, [0, 1, 2], 0, 2),
+    ):
+        assert f"{typed[row].sum():.7g}" in said(use, typed)
+
+
+@ROUNDED
+def test_a_row_within_two_hundredths_of_1_is_scaled_and_any_other_is_refused():
+    for half in (0.49, 0.495, 0.505, 0.51):
+        assert_allclose(markov.stationary([[half, half], [0.2, 0.8]]), [2 / 7, 5 / 7])
+    for half in (0.489, 0.511):
+        with pytest.raises(ValueError, match="add up to 1"):
+            markov.stationary([[half, half], [0.2, 0.8]])
 
 
 @pytest.mark.parametrize("form", [lambda t: t, lambda t: t.values.tolist(), lambda t: t / 7])
-def test_counts_with_their_totals_are_refused(form):
+def test_counts_with_their_totals_get_a_warning(form):
     days = pd.Series(list("ggsgbsggsbsgg"))
     with_totals = pd.crosstab(days[:-1], days.shift(-1)[:-1], margins=True, margins_name="Jumlah")
-    with pytest.raises(ValueError, match="totals"):
+    with pytest.warns(UserWarning, match="totals"):
         markov.transition_matrix(form(with_totals))
     assert_allclose(markov.transition_matrix(with_totals.iloc[:-1, :-1])[1], [1 / 6, 3 / 6, 2 / 6])
 
@@ -239,8 +261,8 @@ def test_a_step_for_each_factor_or_for_each_rise():
 
     steps = [1, 2, 3, 4]
     assert last_row(steps, levels=3) == [1, 5, 9]
-    with pytest.raises(ValueError, match="each factor, or one for each rise"):
-        last_row(steps, levels=5)
+    with pytest.warns(UserWarning, match="one for each rise"):
+        assert last_row(steps, levels=5) == [1, 2, 4, 7, 11]
     assert last_row(np.reshape(steps, (-1, 1)), levels=5) == [1, 5, 9, 13, 17]
     assert last_row([steps], levels=5) == [1, 2, 4, 7, 11]
 
@@ -298,9 +320,9 @@ def test_a_system_from_pandas(form):
 
 @pytest.mark.parametrize("form", [lambda t: t, lambda t: t.reset_index(), lambda t: t.itertuples()])
 @pytest.mark.parametrize("header", ["weight", "max_weight", "copies", "Größe"])
-def test_a_further_column_is_not_taken_for_the_cap(form, header):
+def test_a_further_column_is_not_taken_for_the_cap_in_silence(form, header):
     table = read_system(examples.path("system.csv")).units.rename(columns={"weight": header})
-    with pytest.raises(ValueError, match="no use for the column"):
+    with pytest.warns(UserWarning, match="as the most copies"):
         redundancy.tree(form(table))
     system = redundancy.tree(form(table.drop(columns=header)))
     best = redundancy.reliability(system, redundancy.optimum(system, 6000))
@@ -311,7 +333,7 @@ def test_headers_outrank_positions():
     table = pd.DataFrame(ROWS, columns=["name", "parent", "r", "c", "lam"])
     assert redundancy.tree(table[["name", "parent", "r", "lam", "c"]]) == SYSTEM
     table.columns = ["unit", "parent", "reliability", "price", "weight"]
-    with pytest.raises(ValueError, match="lacks the column"):
+    with pytest.warns(UserWarning, match="'weight'] by position"):
         redundancy.tree(table)
     assert {unit.lam for unit in redundancy.tree(System(table)).values()} == {0}
 
@@ -499,9 +521,9 @@ PLAN = astuple(papers.workforce.printed_plan())
 INPUTS = papers.workforce.reconstructed_problem().inputs()
 
 
-def test_work_for_each_machine_is_not_taken_for_each_period():
+def test_work_for_each_machine_is_not_taken_for_each_period_in_silence():
     two_periods = [part[..., :2] for part in PLAN]
-    with pytest.raises(ValueError, match="axis for the machine"):
+    with pytest.warns(UserWarning, match="axis for the machine"):
         workforce.constraints(two_periods, INPUTS | {"H": [100, 30]})
     excess = workforce.constraints(two_periods, INPUTS | {"H": [[1e6], [30]]})
     assert (excess["preventive work done"] > 0).tolist() == [[True, True], [False, False]]
@@ -524,11 +546,10 @@ def test_a_limit_of_inf_is_no_limit(name):
         ({"low_zero": 40}, "percentages"),
         ({"efficiency": [68, 82]}, "percentages"),
         ({"unavailability": [6, 0.5]}, "percentages"),
-        ({"maintenance_hours": [1500, 2500]}, "worthless value of maintenance_hours first"),
-        ({"efficiency": [0.82, 0.68]}, "worthless value of efficiency first"),
+        ({"maintenance_hours": [1500, 2500]}, "1500 as a worthless maintenance_hours"),
+        ({"efficiency": [0.82, 0.68]}, "0.82 as a worthless efficiency"),
         ({"rho": 100 * INPUTS["rho"]}, "percentages"),
     ],
 )
-def test_inputs_of_the_wrong_shape_or_scale_are_refused(change, message):
-    with pytest.raises(ValueError, match=message):
-        workforce.fitness(PLAN, INPUTS | change)
+def test_inputs_of_the_wrong_shape_or_scale_are_named(change, message):
+    assert message in said(workforce.fitness, PLAN, INPUTS | change)

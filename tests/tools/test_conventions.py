@@ -22,7 +22,7 @@ from pybtex.database import parse_file
 
 from maintlib import papers
 from maintlib.notebook import table
-from maintlib.papers._contests import CONTESTS
+from maintlib.papers._contest_outcomes import CONTESTS
 from maintlib.plots._vega import VEGA_LITE
 
 

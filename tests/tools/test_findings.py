@@ -17,7 +17,7 @@ from scipy import stats
 from maintlib import papers, plots
 from maintlib.core import redundancy as core
 from maintlib.markov import MarkovChain
-from maintlib.papers._contests import CONTESTS
+from maintlib.papers._contest_outcomes import CONTESTS
 from maintlib.papers.contests import workforce as contest
 from maintlib.redundancy import System, read_system, solve
 from maintlib.replacement import AgeReplacement, first_failure
@@ -70,6 +70,9 @@ def test_markov():
     shown = claim(paper, "R(22)")
     page.holds("R(#) is only #%", DAYS, 100 * shown.computed)
     page.holds("service at least every # days", DAYS)
+    by_rounded = np.linalg.matrix_power(papers.markov.printed_power(1)[:2, :2], 6)[0].sum()
+    page.holds("P gives #, and the paper prints #", by_rounded, float(claim(paper, "R(6)").printed))
+    assert f"{by_rounded:.7f}" in claim(paper, "R(6)").reason
     printed = papers.markov.PRINTED["long run"]["%"]["severe"]
     page.holds("writes #% as #%", 100 * PROOFER.stationary()["severe"], printed)
 
@@ -154,7 +157,7 @@ def test_replacement():
     page.holds("ages from # to #", AGES[0], AGES[-1])
     page.holds("gives # ages", len(AGES))
     page.holds("Our default, #,", paper.ASSUMED_A)
-    for phrase in ("best age of #", "we get its L^ = #", "low point at #"):
+    for phrase in ("best age of #", "We get its L^ = #", "low point at #"):
         page.holds(phrase, best_by_series())
 
 

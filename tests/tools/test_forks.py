@@ -234,7 +234,7 @@ def test_other_inputs_get_their_own_tables_and_none_of_the_papers(chapter, param
 )
 def test_a_parameter_of_another_page_is_accepted_and_told_so(chapter, name):
     page = run(chapter, {name: 0.5})
-    assert f"**No effect on this page: `{name}`.**" in page and "unchanged" in page
+    assert f"**No effect on this page: `{name}`.**" in page and "have the paper's values" in page
 
 
 @pytest.mark.parametrize("chapter", ["markov", "markov_beyond"])
@@ -242,9 +242,16 @@ def test_a_machine_that_is_never_repaired_runs_as_advised(chapter):
     assert "agree" in run(chapter, {"counts": [[9, 1, 1], [1, 9, 1], [0, 0, 1]]})
 
 
-def test_a_best_age_is_not_rounded_across_a_jump():
-    changes = {"horizon": 10, "variance_rate": 0.3, "failure_cost": 50}
-    assert "best one at **2.51**" in run("replacement", changes)  # 2.50 would cost 9.86 for 7.88
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"oldest": 2}, "the last one tried"),
+        ({"youngest": 3}, "the first one tried"),
+        ({"failure_cost": 3}, "wait for a failure"),
+    ],
+)
+def test_a_best_age_at_the_end_of_the_range_is_doubted(changes, words):
+    assert words in run("replacement", changes)
 
 
 def test_with_no_discount_no_cost_rate_stands_among_the_totals():

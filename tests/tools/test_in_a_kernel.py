@@ -69,7 +69,7 @@ def test_a_refused_file_leaves_nothing_of_the_examples_answer(your_data, heading
     assert "STOPPED" not in your_data.section(heading)
     your_data.set(f"{file} = {str(tmp_path / 'mine.csv')!r}")
     sources = your_data.sources_under(heading)
-    loader = max(i for i, text in enumerate(sources) if file in text and "= None" in text)
+    loader = next(i for i, text in enumerate(sources) if re.search(rf"= [\w.]+\({file}", text))
     assert "mine.csv" in your_data.run(*sources[: loader + 1]).partition("STOPPED")[2]
     for source in sources[loader + 1 :]:  # a reader may go on, cell by cell
         if "own_rates" in source:  # from here on, the section simulates its own data

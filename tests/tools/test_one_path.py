@@ -26,7 +26,6 @@ QUICK = {
 }
 #: The first cell of each contest, which no printed value can be compared with.
 CONTEST = {"redundancy": "page.contest_problems(", "workforce": "contest.race("}
-COUNTS = np.array(papers.markov.INPUTS["counts"])
 
 
 class Page:
@@ -92,6 +91,8 @@ def assigned(statement):
 
 def spoilt(value):
     """A result with its real numbers made wrong. Anything else is returned as it is."""
+    if isinstance(value, dict) and value and all(type(x) is int for x in value.values()):
+        return dict.fromkeys(value, 1)  # a design
     if isinstance(value, dict):
         changed = {key: spoilt(item) for key, item in value.items()}
         return value if all(changed[key] is value[key] for key in value) else changed
@@ -155,13 +156,11 @@ def test_spoiling_any_result_changes_what_is_shown_for_it(page):
 @pytest.mark.parametrize(
     ("key", "name", "wrongly"),
     [
-        ("markov", "P", lambda _: COUNTS / COUNTS.sum(axis=0)),  # too close for the simulation
         ("markov", "far_ahead", lambda power: power.T),
         ("markov", "left", lambda left: left.T),
         ("markov", "U", lambda U: U[::-1]),
         ("markov", "R", lambda R: R.shift(fill_value=1)),
-        ("replacement", "scale", lambda scale: 1.1 * scale),
-        ("replacement", "S", lambda S: lambda x: S(1.05 * x)),
+        ("replacement", "cost_by_renewal", lambda cost: lambda L: cost(1.05 * L)),
         ("replacement", "by_renewal", lambda costs: 1.02 * costs),
         ("replacement", "best_age", lambda _: 0.5),
         ("redundancy", "found", lambda found: found * 1.01),

@@ -60,7 +60,9 @@ def test_the_page_has_the_new_result_and_does_not_call_it_the_papers(fork, best_
     page = fork.words("notebooks/replacement")
     assert f"by the renewal equation {best_ages[1]} " in page
     assert "Changed from the paper's inputs: failure_cost" in page
-    assert "data, unchanged" not in page and "data, unchanged" in fork.words("notebooks/markov")
+    assert "have the paper's values" not in page and "have the paper's values" in fork.words(
+        "notebooks/markov"
+    )
     assert f"Built from commit {git(fork.clone, 'rev-parse', 'HEAD')[:7]}." in page
 
 
@@ -68,7 +70,7 @@ def test_a_page_that_was_edited_and_not_run_says_so(fork):
     pages = [f"notebooks/{path.stem}" for path in fork.clone.glob("notebooks/*.ipynb")]
     outdated = [page for page in pages if "not for these parameters" in fork.words(page)]
     assert outdated == ["notebooks/scoring_beyond"]
-    assert "data, unchanged" not in fork.words("notebooks/scoring_beyond")
+    assert "have the paper's values" not in fork.words("notebooks/scoring_beyond")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the workflow's step runs on Linux")

@@ -40,6 +40,8 @@ class Session:
                     self._shown.append(form if kind.startswith("text/") else str(hash(str(form))))
             elif isinstance(value, pd.DataFrame):
                 self._shown += [value.to_string(), value.to_html()]
+            elif hasattr(value, "_repr_markdown_"):
+                self._shown.append(value._repr_markdown_())
             elif value is not None:
                 self._shown.append(repr(value))
 

@@ -10,6 +10,10 @@ step, so its answer is ``list(search(...))[-1].best``. An argument that begins w
 lets the rest of maintlib supply a faster function.
 """
 
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+
 from maintlib.core.redundancy.genetic import (
     MOST_COPIES,
     Generation,
@@ -37,6 +41,8 @@ from maintlib.core.redundancy.model import (
     reliability,
     totals,
     tree,
+    unit_cost,
+    unit_reliability,
 )
 from maintlib.core.redundancy.tabu import (
     Memory,
@@ -100,6 +106,34 @@ __all__ = [
     "totals",
     "tournaments",
     "tree",
+    "unit_cost",
+    "unit_reliability",
 ]
+
+_Result = TypeVar("_Result")
+
+
+def _taking_any_system(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Let a function take whatever `tree` takes, so that its own code need not ask."""
+
+    @wraps(function)
+    def converting(system: Any, *others: Any, **options: Any) -> _Result:
+        return function(tree(system), *others, **options)
+
+    converting.__module__ = __name__  # which is where a pickle will look for it
+    return converting
+
+
+cost = _taking_any_system(cost)
+decode = _taking_any_system(decode)
+evaluate = _taking_any_system(evaluate)
+gene_bounds = _taking_any_system(gene_bounds)
+log_reliability = _taking_any_system(log_reliability)
+moves = _taking_any_system(moves)
+neighbours = _taking_any_system(neighbours)
+random_design = _taking_any_system(random_design)
+reliability = _taking_any_system(reliability)
+subsystems = _taking_any_system(subsystems)
+totals = _taking_any_system(totals)
 
 _one_start = one_start  # notebooks that readers downloaded earlier use this name

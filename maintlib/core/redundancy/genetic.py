@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from maintlib.core import _checks
+from maintlib.core._checks import redundancy as _checks
 from maintlib.core.redundancy.model import (
     Array,
     Design,
@@ -24,7 +24,7 @@ MOST_COPIES = 5  # a gene holds from 1 to this many copies
 
 def gene_bounds(system: System) -> tuple[Array, Array]:
     """Return the least and the greatest value of each gene. Each unit has two genes."""
-    units = len(tree(system))
+    units = len(system)
     low = np.array([0, 1] * units, dtype=np.int8)  # one byte for each is quickest
     high = np.array([1, MOST_COPIES] * units, dtype=np.int8)
     return low, high
@@ -36,7 +36,6 @@ def decode(system: System, genes: Array) -> Design:
     Each unit has two genes: 1 if it is used whole and 0 if not, and then its copies.
     A part's first gene is ignored. So are all the genes inside a module that is whole.
     """
-    system = tree(system)  # in case it came as a table
     pairs = np.reshape(genes, (len(system), 2))  # a row for each unit
     design = {}
     split: set[Name] = set()  # the modules that are replaced by their children
@@ -54,7 +53,6 @@ def decode(system: System, genes: Array) -> Design:
 
 def evaluate(system: System, population: Array) -> tuple[Array, Array]:
     """Return the cost and the log reliability of each row of genes."""
-    system = tree(system)
     return totals(system, [decode(system, genes) for genes in population])
 
 

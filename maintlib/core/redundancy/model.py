@@ -1,4 +1,8 @@
-"""A system, the cost and reliability of a design for it, and the best design."""
+"""A system, the cost and reliability of a design for it, and the best design.
+
+The paper's two formulas are `unit_cost` and `unit_reliability`. All the rest follows
+from them, so they are the place to try another model.
+"""
 
 import math
 from collections import defaultdict
@@ -9,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from maintlib.core import _checks
+from maintlib.core._checks import redundancy as _checks
+from maintlib.core.redundancy import _rows
 
 Array = np.ndarray
 Name = Hashable  # a unit's name is a text or a number
@@ -25,11 +30,21 @@ class Unit(NamedTuple):
     children: list[Name]  #: the units directly inside it
     r: float  #: the reliability of one copy
     c: float  #: the price of one copy
-    lam: float  #: the paper's lambda. Connecting x copies costs a further lam ** x
+    lam: float  #: the paper's lambda. It sets the cost of connecting the copies
     most: float = math.inf  #: the most copies allowed
 
 
 System = dict[Name, Unit]  # each module is followed by everything inside it
+
+
+def unit_cost(unit: Unit, x: int) -> float:
+    """Return C(x), the cost of x copies of a unit in parallel."""
+    return unit.c * x + unit.lam**x
+
+
+def unit_reliability(unit: Unit, x: int) -> float:
+    """Return R(x), the chance that at least one of x copies of a unit works."""
+    return 1 - (1 - unit.r) ** x
 
 
 def tree(rows: Iterable[Sequence[object]] | System) -> System:
@@ -40,7 +55,7 @@ def tree(rows: Iterable[Sequence[object]] | System) -> System:
     """
     if isinstance(rows, dict):
         return rows
-    rows_by_name = _checks.rows_of_units(rows)
+    rows_by_name = _rows.by_name(rows)
     children: dict[Name, list[Name]] = defaultdict(list)
     for name, row in rows_by_name.items():
         children[row.parent].append(name)
@@ -63,38 +78,35 @@ def tops(system: System) -> list[Name]:
 
 
 def cost(system: System, design: Design) -> float:
-    """Return the sum of c x + lam^x over the units in use."""
-    system = tree(system)
-    costs = []
-    for name, x in design.items():
-        if x != 0:
-            unit, x = system[name], _checks.python_number(x)
-            costs.append(unit.c * x + unit.lam**x)
-    return sum(costs)
+    """Return the sum of C(x) over the units in use."""
+    return sum(unit_cost(unit, x) for unit, x in _in_use(system, design))
 
 
 def reliability(system: System, design: Design) -> float:
-    """Return the product of 1 - (1 - r)^x: each unit in use needs a working copy."""
+    """Return the product of R(x) over the units in use: each of them must work."""
     return math.exp(log_reliability(system, design))
 
 
 def log_reliability(system: System, design: Design) -> float:
     """Return log R. The searches use it, because a huge system's R rounds to 0."""
-    system = tree(system)
     logs = []
-    for name, x in design.items():
-        if x != 0:
-            r = system[name].r
-            one_works = 1 - (1 - r) ** x
-            if one_works == 0:  # r is so tiny that 1 - r was rounded to 1
-                one_works = r * x  # this is then very nearly right
-            logs.append(math.log(one_works))
+    for unit, x in _in_use(system, design):
+        R = unit_reliability(unit, x)
+        if R == 0:  # which has no logarithm
+            # If r is so tiny that 1 - r was rounded to 1, then R is very nearly r x.
+            R = unit.r * x if 1 - unit.r == 1 else 1e-300
+        logs.append(math.log(R))
     return sum(logs)
+
+
+def _in_use(system: System, design: Design) -> list[tuple[Unit, int]]:
+    """List the units of a design with their copies. 0 copies means not in use."""
+    # int() turns NumPy's whole numbers into Python's own, whose powers cannot overflow.
+    return [(system[name], x if x % 1 else int(x)) for name, x in design.items() if x]
 
 
 def totals(system: System, designs: list[Design]) -> tuple[Array, Array]:
     """Return the cost and the log reliability of each design."""
-    system = tree(system)
     costs = [cost(system, design) for design in designs]
     log_R = [log_reliability(system, design) for design in designs]
     return np.array(costs, dtype=float), np.array(log_R)
@@ -111,10 +123,14 @@ def may_have(unit: Unit, x: int, budget: float) -> bool:
         return True
     if x > unit.most:
         return False
-    others_all_fail = (1 - unit.r) ** (x - 1)
-    if others_all_fail <= 1e-18:  # so the last copy would add nothing
-        return False
-    return bool(fits(unit.c * x, budget) and fits(unit.lam**x, budget))
+    if 0 < unit_reliability(unit, x) <= unit_reliability(unit, x - 1):
+        return False  # the last copy makes no difference that a computer can see
+    if fits(unit_cost(unit, x), budget):
+        return True
+    # Tabu search may overspend for a while. So we also try copies that cost too much,
+    # as long as their price and their connections would each fit by itself.
+    price_only, connections_only = unit._replace(lam=0), unit._replace(c=0)
+    return all(fits(unit_cost(u, x), budget) for u in (price_only, connections_only))
 
 
 def optimum(system: System, budget: float, parts_only: bool = False) -> Design:

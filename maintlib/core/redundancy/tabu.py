@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from maintlib.core import _checks
+from maintlib.core._checks import redundancy as _checks
 from maintlib.core.redundancy.model import (
     TIE,
     Array,
@@ -38,7 +38,6 @@ MoveRule = Callable[[System, Design], Iterable[Move]]
 
 def moves(system: System, design: Design) -> Iterator[Move]:
     """Yield the paper's moves: add or remove a copy, split a module, or merge one."""
-    system = tree(system)  # in case it came as a table
     for name, x in design.items():
         yield "add", {name: x + 1}
         if x > 1:
@@ -81,7 +80,6 @@ def neighbours(
     system: System, budget: float, rule: MoveRule, design: Design
 ) -> Neighbours:
     """List what a rule such as `moves` offers, unless it adds too many copies."""
-    system = tree(system)
     offered = rule(system, design.copy())
     if rule is not moves:  # a rule of your own
         offered = _checks.valid_moves(offered, system, design)
@@ -108,7 +106,6 @@ def random_design(system: System, budget: float, rng: Generator) -> Design:
 
     The paper does not say how to do this, so the numbers here are our own choice.
     """
-    system = tree(system)
     for randomness in (1, 0.5, 0.25, 0):  # if it costs too much, be less random
         design = _choose_units(system, randomness, rng)
         spent = cost(system, design)
@@ -149,7 +146,6 @@ def _choose_units(system: System, randomness: float, rng: Generator) -> Design:
 
 def subsystems(system: System) -> list[list[Name]]:
     """Find the first level with several units. List each of them with its contents."""
-    system = tree(system)
     level = tops(system)
     while len(level) == 1 and system[level[0]].children:
         level = system[level[0]].children
@@ -300,7 +296,7 @@ def tabu_search(
 
     To try other moves, pass your own version of `moves`.
     """
-    system = tree(system)
+    system = tree(system)  # in case it came as a table
     if initial is not None:
         initial = _checks.valid_design(initial, system)
         _checks.require_affordable_start(fits(cost(system, initial), budget))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from maintlib.core import _checks
+from maintlib.core._checks import searches as _checks
 
 Array = np.ndarray
 

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlib.core import _checks
+from maintlib.core._checks import workforce as _checks
 
 Array = np.ndarray
 Plan = Iterable[ArrayLike]  # x, y, w and v
@@ -65,7 +65,12 @@ def improvement(x: Array, inputs: Inputs) -> Array:
 
 def work_out(plan: Plan, inputs: Inputs) -> SimpleNamespace:
     """Return the model m: the inputs, the plan, and what follows from them."""
-    m = _checks.as_model(plan, inputs)  # now m.x is x, m.OP is inputs["OP"], and so on
+    m = SimpleNamespace()  # m.OP will be inputs["OP"], m.x will be x, and so on
+    for name, value in inputs.items():
+        if name != "rules":
+            setattr(m, name, np.asarray(value, float)[()])  # [()] unwraps one number
+    m.x, m.y, m.w, m.v = (np.asarray(part, float) for part in plan)
+    _checks.require_inputs_that_fit(m)
 
     # Adding over the sections and categories leaves a number for each k and t.
     m.X = m.x.sum(axis=(0, 1))  # preventive workers
@@ -177,9 +182,8 @@ def constraints(
         excess["preventive work done"] = _under(m.A, m.H)
     if inputs.get("h") is not None:
         excess["breakdown work done"] = _under(m.B, m.h * m.NF)
-    for name, rule in _checks.own_rules(
-        inputs
-    ).items():  # see `Problem.with_constraint`
+    # A reader's own constraints come from `Problem.with_constraint`.
+    for name, rule in _checks.own_rules(inputs).items():
         excess[name] = rule(m)
     return excess
 

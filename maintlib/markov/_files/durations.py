@@ -18,6 +18,8 @@ def convert(table: Loading, name: str, given: str | None) -> None:
     is_clock = np.array([":" in text for text in texts])
     (header,) = table.headers(name)
     named, possible = _units.time_unit(header)
+    if name == "hours" and named != "hours" and _rests_on_a_last_letter(header):
+        named = None  # the column was given as hours, so "Line D" may be just a label
     if is_bare.any() and given != "hours":
         if named:
             _question_a_stated_unit(table, header, named, given)
@@ -39,6 +41,14 @@ def convert(table: Loading, name: str, given: str | None) -> None:
         table.require(name, ~(is_typed & (own >= 3600))[raw.codes], why)
     table.values[name] *= np.where(is_bare, HOURS_IN[unit], 1)[raw.codes]
     table.notes[name] += f" {unit if is_bare.any() else 'hours'}"
+
+
+def _rests_on_a_last_letter(header: str) -> bool:
+    return (
+        header[-1:].isalpha()
+        and not header[-2:-1].isalpha()
+        and not _units.time_unit(header[:-1]).stated
+    )
 
 
 def _question_a_stated_unit(table: Loading, header: str, named: str, given: str | None) -> None:
