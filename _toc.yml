@@ -13,6 +13,8 @@ parts:
             title: Beyond the paper
       - file: notebooks/scoring
         sections:
+          - file: notebooks/scoring_numbers
+            title: The paper's numbers
           - file: notebooks/scoring_beyond
             title: Beyond the paper
       - file: notebooks/redundancy
@@ -25,6 +27,8 @@ parts:
         sections:
           - file: notebooks/workforce_methods
             title: The methods
+          - file: notebooks/workforce_numbers
+            title: The paper's numbers
           - file: notebooks/workforce_beyond
             title: Beyond the paper
       - file: book/scorecard

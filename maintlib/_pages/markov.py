@@ -115,8 +115,8 @@ def hazards_figure(hazards: Mapping[str, pd.Series]) -> None:
     notebook.show(
         plots.curves(hazards, "Day n", "Hazard h(n)"),
         "The chance of failing on day n, given no failure before.",
-        alt="Two hazard curves. The assumed ageing machine's climbs from near zero. With the "
-        "paper's counts, the other is level after two days.",
+        alt="Two hazard curves. The assumed ageing machine's climbs from near zero. The Proofer's "
+        "is level after two days.",
         number="MR.3",
     )
 

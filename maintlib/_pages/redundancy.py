@@ -159,6 +159,15 @@ def figure_1(system: redundancy.System, best: Mapping[str, core.Design]) -> None
         )
 
 
+def module_wins(gains: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """Sum up what modules add to the reliability at each budget, for each choice of lambda."""
+    columns = {
+        "budgets at which modules win": [f"{sum(g > 1e-12)} of {len(g)}" for g in gains.values()],
+        "largest gain in reliability": [float(g.max(initial=0)) for g in gains.values()],
+    }
+    return pd.DataFrame(columns, pd.Index(gains, name="λ"))
+
+
 def what_we_assumed(problems: Mapping[tuple, object], units: Sequence[Any]) -> pd.DataFrame:
     """Lay out the four-level system if it is in the contest, and each system's budgets."""
     if _is_the_papers(units):
@@ -199,8 +208,7 @@ def gaps_figure(histories: Mapping[str, pd.Series]) -> None:
         plots.curves(histories, *labels, log="xy" if is_positive else "x"),
         "How the searches approach the optimum, on the problems with the most levels. By default "
         "those are our assumed ones.",
-        alt="With the default parameters: both gaps fall as more designs are scored. The stronger "
-        "GA's falls sooner.",
+        alt="Both gaps fall as more designs are scored. The stronger GA's falls sooner.",
         number="RA.4",
     )
 
@@ -211,8 +219,7 @@ def seeds_figure(spread: pd.DataFrame) -> None:
     notebook.show(
         plots.intervals(labelled, "Gap to the optimum, %", "from the best seed to the worst"),
         "The spread over six seeds, on the problems that tabu search did worst on.",
-        alt="A bar for each method and problem. With the default parameters, the bars of tabu "
-        "search are much the longer.",
+        alt="A bar for each method and problem. The bars of tabu search are much the longer.",
         number="RA.5",
     )
 
@@ -224,7 +231,7 @@ def frontier_figure(fronts: Mapping[str, pd.DataFrame]) -> None:
     notebook.show(
         plots.curves(risks, "Budget", "Probability of failure", log=log, steps=True),
         "The least chance of failure that each budget can buy.",
-        alt="With the default parameters: two descending staircases. The multi-level one is never "
+        alt="Two descending staircases. The multi-level one is never "
         "above the other, and pulls away as the budget grows.",
         number="RA.6",
     )
@@ -260,9 +267,10 @@ def fyffe_figure(system: redundancy.System, design: redundancy.Design) -> None:
     """Draw the best design for Fyffe's problem."""
     notebook.show(
         plots.block_diagram(system, design),
-        "The best design at a weight of 191. Each block shows its subsystem and then its type.",
+        "The best design at a weight of 191. Each block shows its subsystem and then its type. "
+        "In a mixed group, the second type is yellow.",
         alt="Fourteen groups in series, of two to four parallel blocks. A few groups hold two "
-        "different types.",
+        "different types, and are marked as mixed.",
         number="RA.8",
     )
 

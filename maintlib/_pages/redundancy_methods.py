@@ -146,7 +146,7 @@ def tabu_slider(system: core.System, steps: Sequence[core.Step], budget: float) 
         plots.explorer(view, sliders, [2], "Cost", "Score", **frame),
         "Tabu search on the small system: the current design and its neighbours, each at its "
         "score.",
-        alt="Scattered neighbours under a staircase. With the default parameters, in iteration 2 "
+        alt="Scattered neighbours under a staircase. In iteration 2 "
         "the highest is tabu, and a lower one is chosen.",
         number="RA.2",
     )

@@ -1,7 +1,8 @@
-"""The plumbing of the two pages on job scores."""
+"""The plumbing of the pages on job scores."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -42,6 +43,12 @@ def accept_beyond(namespace: Mapping[str, Any]) -> None:
         require_seed(given)
 
 
+def accept_numbers(namespace: Mapping[str, Any]) -> None:
+    """Check the parameter of the page on the paper's numbers."""
+    with accepting(namespace, {"floors": paper.INPUTS["floors"]}) as given:
+        assert _checks.numbers("floors", given.floors).shape == (6,), "Give six floors."
+
+
 def _checked_fit(given: SimpleNamespace) -> scoring.ScoreFit:
     factors, jobs, targets = given.factors, given.jobs, given.targets
     assert len(set(factors)) == len(factors), "Each factor needs its own name."
@@ -62,19 +69,18 @@ def _checked_fit(given: SimpleNamespace) -> scoring.ScoreFit:
 
 
 def _guess_applies(given: SimpleNamespace) -> bool:
-    """Tell whether `inferred_floors` is the reader's own, or our guess for the paper's scheme."""
+    """Tell whether `inferred_floors` is the reader's own, or is about the scheme's factors."""
     guess = list(given.inferred_floors)
     if guess != paper.INFERRED_FLOORS:
         return len(guess) == len(given.floors)
-    scheme = "jobs", "targets", "floors", "ceiling", "step"
-    return all(np.array_equal(getattr(given, name), paper.INPUTS[name]) for name in scheme)
+    return all(np.array_equal(getattr(given, n), paper.INPUTS[n]) for n in ("floors", "factors"))
 
 
 def guess_or_own(inferred_floors: Sequence[float], floors: Sequence[float]) -> Sequence[float]:
     """Return the inferred floors, or the reader's own if our guess is not about their scheme."""
     if _guess_applies(accepted()):
         return inferred_floors
-    notebook.say("`inferred_floors` belongs to another scheme, so your `floors` is used here.")
+    notebook.say("You have changed the floors or the factors, so your `floors` is used here.")
     return floors
 
 
@@ -107,11 +113,11 @@ def table_1(factors: Sequence[str], levels: int) -> None:
     notebook.say("\n".join(f"| {' | '.join(row)} |" for row in rows))
 
 
-def table_2(J: np.ndarray, factors: Sequence[str], targets: Sequence[float], mark: bool) -> None:
-    """Lay out a table of scores beside the paper's."""
+def table_2(J: np.ndarray, factors: Sequence[str], targets: Sequence[float]) -> None:
+    """Lay out a table of scores beside the paper's, whose first column we copied."""
     scores = _tidy(J, targets, factors, _level_names(J.shape[1]))
     printed = notebook.if_unchanged(paper.PRINTED["Table 2"])
-    text = notebook.table(scores, significant=4, printed=printed, mark=mark)
+    text = notebook.table(scores, significant=4, printed=printed, mark={"level 1": False})
     if printed is None:
         _layout.side_by_side(text, [text])
     else:
@@ -120,32 +126,20 @@ def table_2(J: np.ndarray, factors: Sequence[str], targets: Sequence[float], mar
 
 
 def deviations(missed: Mapping[str, Any], targets: Sequence[float]) -> pd.DataFrame:
-    """Lay out how far some tables miss each goal."""
-    return notebook.table(_tidy(missed, targets).T.rename_axis("deviation"), significant=4)
+    """Arrange how far some tables miss each goal, with a row for each table."""
+    return _tidy(missed, targets).T.rename_axis("deviation")
 
 
-def table_3(
-    achieved: ArrayLike, shortfall: ArrayLike, as_stated: ArrayLike, targets: Sequence[float]
-) -> pd.DataFrame:
+def table_3(achieved: ArrayLike, shortfall: ArrayLike, targets: Sequence[float]) -> pd.DataFrame:
     """Lay out the benchmark jobs' scores."""
     columns = {
         "target": targets,
-        "before the swap": as_stated,
         "achieved": achieved,
         "shortfall": shortfall,
     }
     worth = _tidy(columns, targets, pd.RangeIndex(1, len(targets) + 1, name="job"))
     printed = notebook.if_unchanged(paper.PRINTED["Table 3"])
     return notebook.table(worth, significant=4, printed=printed)
-
-
-def floors_table(
-    n: Mapping[str, ArrayLike], factors: Sequence[str], targets: Sequence[float]
-) -> pd.DataFrame:
-    """Lay out each table's deviation from each floor, and their totals."""
-    rows = _tidy(n, targets, factors)
-    total = _tidy([rows.sum()], targets, ["total"])
-    return notebook.table(pd.concat([rows, total]).rename_axis("n"), significant=4)
 
 
 def warn_if_unfit(
@@ -169,8 +163,8 @@ def warn_if_unfit(
         )
     if (_tidy(np.diff(scores), targets) < 0).any(axis=None):
         _checks.warn(
-            "In this table, a harder job can score less than an easier one. To avoid that, rank "
-            "the steps above the floors: write J_swapped in the first line of this cell."
+            "In this table, a harder job can score less than an easier one. To avoid that, lower "
+            "step or floors until the goals no longer conflict."
         )
 
 
@@ -186,7 +180,7 @@ def bill(
     return notebook.table(lines, significant=5, printed=printed)
 
 
-def week_figure(servicing: float, repairs: float) -> None:
+def week_figure(servicing: Any, repairs: Any, missed: Sequence[float]) -> None:
     """Draw the fitter's three goals, and a solution."""
     notebook.show(
         plots.curves(
@@ -197,32 +191,42 @@ def week_figure(servicing: float, repairs: float) -> None:
                 "meets 1 only": pd.DataFrame({"low": 0, "high": [15, 15, 0]}, [0, 25, 40]),
                 "meets 1 and 2": pd.DataFrame({"low": 15, "high": [40, 15]}, [0, 25]),
             },
-            points={"solution": pd.Series([repairs], [servicing])},
-            marks={"priority 3: x ≥ 30": 30},
+            points={"solution": pd.Series([float(repairs)], [float(servicing)])},
+            marks={"goal 3: x ≥ 30": 30},
         ),
-        "The fitter's three goals. If the first two are met, the third cannot be.",
-        alt="A triangle sits on top of a wider band. With the goals as stated, the solution is "
+        f"The fitter's three goals. The solution is x = {servicing:.3g} and y = {repairs:.3g}. It "
+        f"misses the goals by {', '.join(f'{each:z.0f}' for each in missed)} hours.",
+        alt="A triangle sits on top of a wider band. The solution is "
         "the triangle's right corner, short of the line x = 30.",
         number="JS.2",
     )
 
 
 def step_slider(
-    with_step: Callable[[float], scoring.ScoreFit], step: float, targets: Sequence[float]
+    with_step: Callable[[float], scoring.ScoreFit],
+    step: float,
+    floors: Sequence[float],
+    targets: Sequence[float],
 ) -> None:
-    """Draw the best scores, with a slider for the least step."""
+    """Draw one factor's best scores, with sliders for the least step and for the factor."""
+    with_step = cache(with_step)
 
-    def view(size: float) -> plots.View:
+    def view(size: float, factor: int = 1) -> plots.View:
         solved = with_step(size)
-        note = f"The goals are missed by {solved.deviations.sum():.4g} in all."
-        return plots.View(solved.scores.T, note)
+        scores = solved.scores.iloc[factor - 1]
+        wanted = floors[factor - 1] + size * np.arange(len(scores))
+        lines = pd.DataFrame({"best scores": scores, "from the floor, in least steps": wanted})
+        missed = f"The goals are missed by {solved.deviations.sum():.4g} in all."
+        return plots.View(lines, f"Factor {factor}: {scores.name}\n{missed}")
 
     sliders = {"Least step": list(np.arange(9) * (step or max(targets) / 30) / 6)}
+    if len(floors) > 1:
+        sliders["Factor"] = list(range(1, len(floors) + 1))
     notebook.show(
-        plots.explorer(view, sliders, [step], "Level", "Score"),
-        "The best scores under the floors, as the least step changes.",
-        alt="One line of scores for each factor. In the paper's case, with a large step, one line "
-        "dips at level 2 instead of rising.",
+        plots.explorer(view, sliders, [step, 1][: len(sliders)], "Level", "Score"),
+        "One factor's best scores, beside those that its floor and the least step ask for.",
+        alt="With a large step, the scores for job quality dip at level 2, and stay below the "
+        "straight line that the goals ask for.",
         number="JS.3",
     )
 
@@ -234,7 +238,7 @@ def ranges_figure(ranges: pd.DataFrame, chosen: scoring.ScoreFit) -> None:
         plots.intervals(marked, "Score", "range over all best tables"),
         "How far each score can move without making the table worse. Each row is a factor and "
         "a level.",
-        alt="A bar for each score. In the paper's case most are one to six points wide, and only "
+        alt="A bar for each score. Most are one to six points wide, and only "
         "those of level 1 shrink to a point.",
         number="JS.4",
     )

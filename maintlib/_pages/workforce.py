@@ -16,9 +16,7 @@ from maintlib._pages import _layout
 from maintlib._pages._answers import Exercise, judge, judge_work, keep_for_checks, kept
 from maintlib._pages._guards import accepting, require_counts, require_numbers
 from maintlib.papers import workforce as paper
-from maintlib.papers._workforce_instance import NAMES
 from maintlib.papers.contests import workforce as contest
-from maintlib.plots._style import canvas, styled
 from maintlib.workforce import Problem, Result
 
 __all__ = ["keep_for_checks"]
@@ -26,8 +24,7 @@ __all__ = ["keep_for_checks"]
 ELSEWHERE = ["effort", "narrow_hours"]
 _ON_BOTH = ["temperature", "penalty", "seed", "progress"]
 _BOTH = ("SA", "DE")
-_PERIODS = ["1", "2", "3", "4"]
-_GOALS = ["survival time", "efficiency", "unavailability", "maintenance hours"]
+_WORKERS = ("preventive_workers", "breakdown_workers")
 
 
 def accept(namespace: Mapping[str, Any]) -> None:
@@ -92,20 +89,6 @@ def plan_table(
     _layout.by_top_heading(notebook.table(numbers, digits))
 
 
-def by_machine_and_period(digits: int | Mapping[str, int], **columns: ArrayLike) -> pd.DataFrame:
-    """Lay out some arrays for the paper's plant, with a row for each machine and period."""
-    rows = pd.MultiIndex.from_product([NAMES["machines"], _PERIODS])
-    numbers = pd.DataFrame({name: np.ravel(values) for name, values in columns.items()}, rows)
-    return notebook.table(numbers, digits)
-
-
-def beside_the_paper(goal: str, value: float) -> pd.DataFrame:
-    """Lay out one goal, as the paper's own tables give it, beside its printed value."""
-    name = goal.replace("_", " ")
-    printed = {name: [float(paper.PRINTED_GOALS[goal])]}
-    return notebook.table({name: [value]}, 2, printed=printed).set_axis([""])
-
-
 def say_sources() -> None:
     """Say how many inputs are published, inferred and assumed."""
     sources = paper.provenance()["source"]
@@ -127,49 +110,6 @@ def instance_table(problem: Problem) -> pd.DataFrame:
     return notebook.table(sources.assign(value=values))
 
 
-def plant_for_the_printed_plan(problem: Problem) -> Problem:
-    """Return the problem, or our own instance if the paper's plan does not fit its size."""
-    ours = contest.with_limits(paper.reconstructed_problem().replace(hours=paper.TABLE_5_HOURS))
-    if problem.shape == ours.shape:
-        return problem
-    notebook.say(
-        "**The paper's plan does not fit a plant of your size.** So the page keeps our instance "
-        "until Figure 3. From there on, it uses your plant."
-    )
-    return ours
-
-
-def fuzzy_sets_figure(low_zero: float, g: np.ndarray) -> None:
-    """Draw the paper's Figure 2, and mark the largest factor of the plan."""
-    sets = workforce.fuzzy_sets(np.linspace(0, 1, 201), low_zero)
-    marks = {"largest in this plan": g.max()}
-    notebook.show(
-        plots.curves(sets, "Improvement factor", "Weight", marks=marks, ylim=(0, 1.15)),
-        "The weights, rebuilt from the paper's appendix. The top of High is assumed.",
-        alt="Three overlapping trapezoids. With our inputs, every factor lies where Low is the "
-        "highest.",
-        number="2",
-    )
-
-
-def table_2(goals: Mapping[str, float], memberships: Mapping[str, ArrayLike]) -> pd.DataFrame:
-    """Lay out the goals and their memberships."""
-    ours = pd.DataFrame({"value": goals, "membership": memberships}, dtype=float)
-    printed = pd.DataFrame({"value": paper.PRINTED_GOALS, "membership": "1"}).astype(float)
-    text = notebook.table(ours, 2, printed=notebook.if_unchanged(printed), mark=False)
-    return text.set_axis(_GOALS)
-
-
-def failures_table(failures: np.ndarray) -> pd.DataFrame:
-    """Lay out the failures of our instance beside Table 4, with their means."""
-    rows = [f"{k}\u00a0{t}" for k, t in product(NAMES["machines"], _PERIODS)]
-    ours, printed = (
-        pd.DataFrame({"failures": [*np.ravel(each), np.mean(each)]}, [*rows, "mean"], dtype=float)
-        for each in (failures, paper.printed_failures().to_numpy())
-    )
-    return notebook.table(ours, 0, printed=notebook.if_unchanged(printed), mark=False)
-
-
 def _by_run(runs: pd.DataFrame, column: str) -> dict[str, pd.Series]:
     numbered = runs.assign(run=runs.groupby("method").cumcount() + 1).set_index("run")
     is_shown = numbered["feasible"] | (column != "fitness")
@@ -183,8 +123,7 @@ def figure_3(runs: pd.DataFrame) -> None:
         plots.curves({}, "Run", "Fitness (lower is better)", points=ends),
         f"The fitness of each run that ends with a feasible plan. SA has {len(ends['SA'])} such "
         f"runs of {len(runs) // 2}, and DE has {len(ends['DE'])}.",
-        alt="With the default parameters: SA's runs lie in a narrow band. DE's are more spread "
-        "out, and mostly lower.",
+        alt="SA's runs lie in a narrow band. DE's are more spread out, and mostly lower.",
         number="3",
     )
 
@@ -196,14 +135,36 @@ def figure_4(runs: pd.DataFrame) -> None:
         plots.curves({}, "Run", "Seconds", points=times),
         "The time of each run, on the computer that built this page. The mean is "
         f"{times['SA'].mean():.2f} seconds for SA, and {times['DE'].mean():.2f} for DE.",
-        alt="With the default parameters: runs of either method take a fraction of a second.",
+        alt="Runs of either method take a fraction of a second.",
         number="4",
     )
 
 
-def printed_table_1() -> pd.DataFrame:
-    """Lay out the paper's Table 1, with a column for each method."""
-    return notebook.table(paper.printed_table_1().T.rename_axis("the paper's"), 2)
+def table_1(summary: pd.DataFrame, feasible: pd.Series) -> None:
+    """Lay out our summary of the runs beside the paper's."""
+    ours = pd.DataFrame(notebook.table(summary.T, 2))
+    ours.loc["feasible runs"] = feasible.astype(str)
+    sides = {"ours": ours}
+    if (printed := notebook.if_unchanged(paper.printed_table_1())) is not None:
+        sides = {"paper": pd.DataFrame(notebook.table(printed.T, 2))} | sides
+    whole = pd.concat(sides, axis=1).rename_axis(columns=[None, None])
+    _layout.side_by_side(whole.fillna("–"), (whole[[side]].dropna() for side in sides))
+
+
+def say_how_far(constant: ArrayLike, means: pd.Series, problem: Problem) -> None:
+    """Compare the constant plan's fitness with the searches' means."""
+    fitness = float(np.asarray(constant))
+    (fewest_x, most_x), (fewest_y, most_y) = np.array([problem[key] for key in _WORKERS])
+    verdict = f"That plan has a fitness of **{fitness:z,.2f}**"
+    if not (fewest_x <= 2 and most_x >= 6 and fewest_y <= 1 and most_y >= 3):
+        verdict += ", but your bounds on the workers may not allow it"
+    elif fitness < 1e-9:
+        verdict += ", so no plan is better"
+    elif fitness > means.min():
+        verdict += ", so with your inputs it is not the best plan"
+    notebook.say(
+        f"{verdict}. On average, SA ends at {means['SA']:,.2f}, and DE at {means['DE']:,.2f}."
+    )
 
 
 def say_who_wins(runs: pd.DataFrame, won: float, p: float) -> None:
@@ -218,69 +179,12 @@ def say_who_wins(runs: pd.DataFrame, won: float, p: float) -> None:
     )
 
 
-def shares_figure(shares: pd.DataFrame, runs: int) -> None:
-    """Draw the share that SA wins in each case."""
-    spans = shares.assign(low=shares.min(axis=1), high=shares.max(axis=1))
-    label = "← DE wins      Comparisons won by SA, %      SA wins →"
-    figure = plots.intervals(
-        spans.rename(index="{}:".format, level=0), label, "from one DE to the other"
-    )
-    figure.set_figheight(4)
-    figure.axes[0].axvline(50, color="black", lw=1, ls=":")
-    figure.axes[0].set_xlim(-3, 103)
-    notebook.show(
-        figure,
-        f"Which method wins, under other assumptions. With {runs} runs of each method, a share "
-        "is rough.",
-        alt="With the default parameters: every marker is left of 50%, except two for the wide "
-        "range of hours.",
-        number="WA.6",
-    )
-
-
-@styled
-def _strips(samples: Mapping[str, np.ndarray], ylabel: str) -> Any:
-    figure, axes = canvas()
-    for place, values in enumerate(samples.values()):
-        axes.plot(place + np.linspace(-0.25, 0.25, len(values)), values, "os^"[place % 3], ms=4)
-    axes.set(xticks=range(len(samples)), xticklabels=list(samples), xlabel="Plan", ylabel=ylabel)
-    axes.grid(visible=False, axis="x")
-    return figure
-
-
-def hours_figure(plans: Mapping[str, workforce.Plan]) -> None:
-    """Draw the hours of each kind of worker, in some plans."""
-    hours = {}
-    for name, plan in plans.items():
-        x, y, w, v = astuple(plan)
-        hours[name] = np.append(w[x > 0], v[y > 0])
-    notebook.show(
-        _strips(hours, "Hours of a worker"),
-        "The hours in three plans, with the narrow range. Each point is one kind of worker, on "
-        "one machine in one period. The paper's plan has its misprint mended.",
-        alt="Three strips of points. With the default parameters, the paper's hours and DE's "
-        "fill the whole range. SA's keep close to its middle.",
-        number="WA.7",
-    )
-
-
-def histories_figure(histories: Mapping[str, pd.Series], runs: int) -> None:
-    """Draw how each search improves."""
-    log = "xy" if min(map(min, histories.values())) > 0 else "x"
-    notebook.show(
-        plots.curves(histories, "Plans scored", "Best fitness so far", log=log),
-        f"How the searches improve: the median of {runs} runs. A fitness far above 4 means a "
-        "broken constraint.",
-        alt="With the default parameters: DE and SA fall from very high values to near 1. SA with "
-        "one trial stops early, while still very high.",
-        number="WA.8",
-    )
-
-
 def say_how_good(best: Result, runs: pd.DataFrame) -> None:
     """Compare the plan of `solve` with the best of some runs."""
     scores = [result.score for result in runs["result"] if result.feasible]
-    rival = f"The best feasible plan from SA and DE above scores {max(scores or [0]):.4f}. "
+    rival = (
+        f"The best feasible plan that SA or DE finds in any run scores {max(scores or [0]):.4f}. "
+    )
     notebook.say(
         f"Its plan is {'feasible' if best.feasible else '**not feasible**'}, and scores "
         f"**{best.score:.4f}** of 4. {rival if scores else ''}This is not a fair contest, because "
@@ -292,17 +196,6 @@ def say_tight_constraints(best: Result) -> None:
     """Name the constraints that a plan meets exactly."""
     tight = best.constraints.index[best.constraints["worst excess"].abs() < 1e-6]
     notebook.say(f"This plan is exactly at these limits: {', '.join(tight) or 'none'}.")
-
-
-def say_if_beaten(best: Result, neighbours: pd.DataFrame) -> None:
-    """Say whether any small change is feasible and scores more."""
-    scores = neighbours.loc[neighbours["feasible"], "score"]
-    better = (scores > (best.score + 1e-9 if best.feasible else -1)).sum()
-    verdict = f"**{better} of them beat the plan**, so raise `effort`."
-    notebook.say(
-        f"We tried {len(neighbours):,} changes, and {len(scores):,} give a feasible plan. "
-        f"{verdict if better else 'None beats the plan.'}"
-    )
 
 
 def budgets_table(sweep: pd.Series) -> pd.DataFrame:
@@ -325,37 +218,30 @@ def budgets_table(sweep: pd.Series) -> pd.DataFrame:
 
 def budgets_figure(skill: pd.Series, hours: pd.Series) -> None:
     """Draw the two pairs of goals against the budget."""
-    sides = {"skill: goals 1 and 3": skill, "hours: goals 2 and 4": hours}
+    sides = {"the two goals of skill": skill, "the two goals of hours": hours}
     notebook.show(
         plots.curves(sides, "Budget, % of that given", "Mean membership"),
         "What more money buys, on our partly assumed instance.",
-        alt="With the default parameters: the membership of the hours goals climbs steeply with "
+        alt="The membership of the hours goals climbs steeply with "
         "the budget. That of the skill goals starts higher and climbs gently. Both level off.",
-        number="WA.9",
+        number="WA.6",
     )
 
 
-def staff_slider(sweep: pd.Series) -> None:
-    """Draw the staff in each period, with a slider for the budget."""
+def staff_figure(sweep: pd.Series) -> None:
+    """Draw each kind of worker against the budget."""
 
-    def view(percent: int) -> plots.View:
-        result = sweep[percent]
-        workers = result.roster().filter(like="workers")
-        lines = workers.groupby(["period", "category"], sort=False).sum().unstack()
-        lines.index = pd.RangeIndex(1, len(lines) + 1)
-        lines.columns = [f"{category} {kind.split('_')[0]}" for kind, category in lines.columns]
-        status = f"Score {result.score:.3f}" if result.feasible else "Not feasible"
-        hours = result.summary()["hours a month each"].mean()
-        return plots.View(lines, f"{status}\n{hours:.0f} hours a month each")
+    def staff(result: Result) -> pd.Series:
+        workers = result.roster().filter(like="workers").groupby("category", sort=False).sum()
+        each = workers.stack() / result.problem.shape[3]
+        return each.set_axis([f"{category} {kind.split('_')[0]}" for category, kind in each.index])
 
-    most = max(view(percent).lines.max(axis=None) for percent in sweep.index)
-    sliders = {"Budget, % of that given": list(sweep.index)}
     notebook.show(
-        plots.explorer(view, sliders, [100], "Period", "Workers", ylim=(0, float(most) + 2)),
-        "The staff in each period, on our partly assumed instance.",
-        alt="With the default parameters: four lines of head counts. More money adds regular "
-        "preventive workers most of all.",
-        number="WA.10",
+        plots.curves(sweep.apply(staff), "Budget, % of that given", "Workers in a period"),
+        "The staff that each budget hires, on our partly assumed instance.",
+        alt="Four lines of head counts against the budget. More money adds regular preventive "
+        "workers most of all.",
+        number="WA.7",
     )
 
 

@@ -1,6 +1,7 @@
 """The plumbing of the page on simulated annealing and differential evolution."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,36 @@ def small_plant(limits: Mapping[str, ArrayLike]) -> Problem:
     return paper.reconstructed_problem().replace(**changes, **limits)
 
 
+def say_if_alike(by_the_core: ArrayLike, by_hand: ArrayLike) -> None:
+    """Compare the two. This stops nothing, since a reader may have changed either model."""
+    if np.allclose(by_the_core, by_hand):
+        notebook.say("The core gets the same fitness for all three.")
+    else:
+        notebook.say(
+            "**The core gets another fitness.** That is to be expected if you have changed its "
+            "model, or the plant above. The rest of this page uses the plant above."
+        )
+
+
+def feasible_edge(
+    violations: Callable[[float, float], float], low: Sequence[float], high: Sequence[float]
+) -> pd.Series:
+    """Return the edge of the feasible plans, as v by w: down its left side, and along its foot."""
+
+    def least(is_enough: Callable[[float], bool], short: float, enough: float) -> float:
+        for _ in range(40):
+            middle = (short + enough) / 2
+            short, enough = (short, middle) if is_enough(middle) else (middle, enough)
+        return enough
+
+    left = least(lambda w: violations(w, high[1]) == 0, low[0], high[0])
+    edge = {float(low[0]): np.nan, round(left - 0.01, 3): float(high[1])}
+    for w in np.linspace(left, high[0], 30):
+        foot = least(partial(lambda w, v: violations(w, v) == 0, w), low[1], high[1])
+        edge[round(w, 3)] = round(foot, 3)
+    return pd.Series(edge, name="all the work is just done")
+
+
 def _dots(*plans: Any) -> pd.Series:
     return pd.Series([z[1] for z in plans], [z[0] for z in plans])
 
@@ -50,22 +81,22 @@ def _pair(z: Any) -> str:
     return f"{z[0]:.0f},\u00a0{z[1]:.0f}"
 
 
-def _landscape(heights: pd.DataFrame, undone: pd.DataFrame, plans: Mapping[str, Any]) -> Figure:
+def _landscape(heights: pd.DataFrame, edge: pd.Series, plans: Mapping[str, Any]) -> Figure:
     """Draw two tables by v and w as a map, and mark some plans on it."""
     figure = plots.curves({}, *_AXES, points={name: _dots(z) for name, z in plans.items()})
     figure.set_figheight(4.6)
     axes, ws, vs = figure.axes[0], heights.columns, heights.index
-    axes.contourf(ws, vs, undone, [1e-9, 99], colors=[_SHADE], zorder=0)
+    axes.fill_between(edge.index, vs[0], edge.fillna(vs[-1]), color=_SHADE, lw=0, zorder=0)
     axes.clabel(axes.contour(ws, vs, heights, 12, colors="grey", linewidths=0.8))
     axes.grid(visible=False)
     axes.set(xlim=(ws[0], ws[-1]), ylim=(vs[0], vs[-1]))
     return figure
 
 
-def fitness_map(heights: pd.DataFrame, undone: pd.DataFrame) -> None:
+def fitness_map(heights: pd.DataFrame, edge: pd.Series) -> None:
     """Draw the fitness of every plan on the grid."""
     v, w = heights.stack().idxmin()
-    figure = _landscape(heights, undone, {"lowest on the grid": (w, v)})
+    figure = _landscape(heights, edge, {"lowest on the grid": (w, v)})
     axes = figure.axes[0]
     axes.text(0.04, 0.9, "not feasible", transform=axes.transAxes, size=12, backgroundcolor=_SHADE)
     notebook.show(
@@ -104,17 +135,9 @@ def trials_table(steps: Sequence[core.Trial]) -> pd.DataFrame:
     return notebook.table(pd.DataFrame(rows.values(), list(rows)), 3)
 
 
-def _boundary(undone: pd.DataFrame) -> pd.DataFrame:
-    """Return the edge of the feasible plans as a line: down its left side, and along its foot."""
-    is_done = undone == 0
-    foot = is_done.idxmax()[is_done.any(axis=0)]
-    side = pd.Series({undone.columns[0]: np.nan, foot.index[0] - 0.01: undone.index[-1]})
-    return pd.concat([side, foot]).to_frame("all the work is just done")
-
-
-def annealing_slider(steps: Sequence[core.Trial], undone: pd.DataFrame) -> None:
+def annealing_slider(steps: Sequence[core.Trial], edge: pd.Series) -> None:
     """Draw each iteration of SA."""
-    boundary = _boundary(undone)
+    boundary = edge.to_frame()
 
     def view(iteration: int) -> plots.View:
         step = steps[iteration]
@@ -135,9 +158,9 @@ def annealing_slider(steps: Sequence[core.Trial], undone: pd.DataFrame) -> None:
     )
 
 
-def mutation_figure(heights: pd.DataFrame, undone: pd.DataFrame, **plans: Any) -> None:
+def mutation_figure(heights: pd.DataFrame, edge: pd.Series, **plans: Any) -> None:
     """Draw the members a, b and c, and their mutant."""
-    figure = _landscape(heights, undone, plans)
+    figure = _landscape(heights, edge, plans)
     for tail, head, style in [("c", "b", "-"), ("a", "mutant", "--")]:
         arrow = {"arrowstyle": "->", "lw": 2, "ls": style, "shrinkA": 6, "shrinkB": 6}
         figure.axes[0].annotate("", plans[head], plans[tail], arrowprops=arrow)
@@ -167,9 +190,9 @@ def generation_table(
     return notebook.table(pd.DataFrame(columns, members), 3)
 
 
-def evolution_sliders(generations: Sequence[core.Generation], undone: pd.DataFrame) -> None:
+def evolution_sliders(generations: Sequence[core.Generation], edge: pd.Series) -> None:
     """Draw each member's turn in each generation of DE."""
-    boundary = _boundary(undone)
+    boundary = edge.to_frame()
 
     def view(number: int, member: int) -> plots.View:
         before, now, i = generations[number - 1], generations[number], member - 1

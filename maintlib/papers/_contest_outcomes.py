@@ -4,7 +4,7 @@ They take minutes, so each paper's module has their numbers on record. ``python 
 --contests`` runs them again, and a test holds the record to what the chapters compute.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -57,22 +57,15 @@ def _run_sa() -> pd.DataFrame:
     shares = {name: sa_against_de.vary(methods, plants[name], range(runs)) for name in plants}
 
     rivals = methods | {"SA": partial(methods["SA"], temperature=0.01)}
-    at_the_plan = {}
-    for name, plan in [
-        ("as printed", workforce.printed_plan()),
-        ("mended", workforce._mended_plan()),
-    ]:
-        reached = evaluate(narrow, plan).goals["value"]
-        limits = {goal: [np.asarray(narrow[goal])[0], reached[goal]] for goal in reached.index}
-        done = sa_against_de.race(rivals, narrow.replace(**limits), range(4 * runs))
-        at_the_plan[name] = sa_against_de.share_won(done, "SA", "DE")
-    return _with_cases_at_the_plan(pd.concat(shares), at_the_plan)
+    reached = evaluate(narrow, workforce._mended_plan()).goals["value"]
+    limits = {goal: [np.asarray(narrow[goal])[0], reached[goal]] for goal in reached.index}
+    done = sa_against_de.race(rivals, narrow.replace(**limits), range(4 * runs))
+    return _with_other_limits(pd.concat(shares), sa_against_de.share_won(done, "SA", "DE"))
 
 
-def _with_cases_at_the_plan(shares: pd.DataFrame, more: Mapping[str, float]) -> pd.DataFrame:
+def _with_other_limits(shares: pd.DataFrame, share: float) -> pd.DataFrame:
     narrow = shares.index[0][0]
-    rows = pd.DataFrame({shares.columns[0]: {(narrow, name): more[name] for name in more}})
-    return pd.concat([shares, rows])
+    return pd.concat([shares, pd.DataFrame({shares.columns[0]: {(narrow, "other limits"): share}})])
 
 
 def _describe_sa(setting: tuple, row: pd.Series) -> list[str]:
@@ -83,8 +76,7 @@ def _describe_sa(setting: tuple, row: pd.Series) -> list[str]:
         "cooler SA": ", and a lower temperature",
         "small penalty": ", and a small penalty",
         "no W1 or W2": ", and neither of our added constraints",
-        "as printed": ", a lower temperature, and goals that the printed plan just meets",
-        "mended": ", a lower temperature, and goals that the mended plan just meets",
+        "other limits": ", a lower temperature, and goals that the paper's plan just meets",
     }
     papers_de, bolder_de = row
     wins = f"SA wins {papers_de:.0f}% against the paper's DE"
@@ -115,7 +107,7 @@ CONTESTS = {
         "SA is better: mean fitness {:,.0f} against {:,.0f}".format(
             *workforce.printed_table_1()["mean"]
         ),
-        _with_cases_at_the_plan(workforce.RECORD, workforce._RECORD_AT_THE_PLAN),
+        _with_other_limits(workforce.RECORD, workforce._RECORD_AT_THE_PLAN),
         _run_sa,
         _describe_sa,
     ),

@@ -22,7 +22,7 @@ INSTANCE: dict[str, dict[str, tuple[Any, str, str]]] = {
     },
     "reliability": {
         "mttf_minutes": ([720, 700], _P, "1/λ for each machine"),
-        "survived_hours": (10, _P, "S₁, which the remaining life does not depend on"),
+        "survived_hours": (10, _P, "S₁, the time already survived; the remaining life ignores it"),
         "conditional_probability": (0.5, _P, "p"),
         "system_failure_rate": (0.0693147, _B, "λₛ, so that G₁ starts from 10 hours"),
         "mttr_hours": ([0.742, 0.722], _B, "so that G₃ is near Table 2's 5%"),

@@ -68,11 +68,11 @@ ASSUMED_FOUR_LEVELS = [
 #: Not in the paper: the two inputs with which equation 1 gives the penalties of Table 2.
 INFERRED_LIMIT = 100
 INFERRED_R_ALL_DESIGN: core.Design = {"11": 2, "121": 3, "122": 1}
-#: To save time, the simple GA meets only this many of each large system's ten budgets.
-BUDGETS_EACH = 5
+#: The simple GA meets this many of each large system's ten budgets.
+BUDGETS_EACH = 10
 #: How tabu search fares in the chapter's contests, by rival and number of levels.
 RECORD = pd.DataFrame(
-    [[12, 7, 1, 2.44], [19, 0, 1, 12.08], [0, 34, 6, -0.16], [6, 2, 32, -0.32]],
+    [[23, 14, 3, 2.05], [39, 0, 1, 12.85], [0, 34, 6, -0.16], [6, 2, 32, -0.32]],
     pd.MultiIndex.from_product([["simple GA", "stronger GA"], [3, 4]], names=[None, "levels"]),
     ["wins", "ties", "loses", "mean lead, %"],
 )

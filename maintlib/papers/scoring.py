@@ -1,6 +1,5 @@
 """Gupta (2013): point scores for boiler repairs, by goal programming."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -41,9 +40,7 @@ PRINTED_SCORES = [
 INFERRED_FLOORS = [row[0] for row in PRINTED_SCORES]
 _TABLE_2_SECTION = "Table 2: the scores"
 _TABLE_3_SECTION = "Table 3: the benchmark jobs"
-_BEST_TABLE_SECTION = "Why the paper's table is a best one too"
-_STEPS_FIRST = ("targets", "steps", "ceiling", "floors")
-_REORDERED = "the steps ranked above the floors, against the paper's stated order"
+_TEXT_FLOORS_SECTION = "With the floors of the paper's text"
 _PRINTED_JOBS = [("99", "1"), ("90", "0"), ("75", "0"), ("54", "1"), ("39", "1")]
 _PRINTED_CREW = [("63.0", "535.5"), ("35.00", "262.50"), ("30.00", "150.00")]
 _PRINTED_TOTAL = "948.00"
@@ -72,73 +69,62 @@ def fit(floors: list[int], **options: Unpack[_Options]) -> "ScoreFit":
     return fit_scores(jobs, INPUTS["targets"], floors, *terms, **options)
 
 
-def _worth_by_table_2() -> np.ndarray:
-    scores = np.array(PRINTED_SCORES)
-    return scores[np.arange(len(scores)), np.array(INPUTS["jobs"]) - 1].sum(axis=1)
+def _by_table_2(jobs: list[list[int]]) -> np.ndarray:
+    """Score some jobs by the printed table, as the paper's later results do."""
+    from maintlib.core import scoring as core
+
+    return np.array([core.points(PRINTED_SCORES, job) for job in jobs], float)
 
 
 def deviations_of_table_2() -> pd.Series:
     """Return how far the printed scores miss each priority of the printed model."""
-    scores = np.array(PRINTED_SCORES)
-    misses = {
-        "targets": _worth_by_table_2() - INPUTS["targets"],
-        "floors": INPUTS["floors"] - scores[:, 0],
-        "ceiling": scores[:, -1] - INPUTS["ceiling"],
-        "steps": INPUTS["step"] - np.diff(scores),
-    }
-    return pd.Series({name: miss.clip(0).sum() for name, miss in misses.items()}, dtype=float)
-
-
-def _optimum_claims() -> Iterator[Claim]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The scores are out of order")
-        best = fit(INPUTS["floors"]).deviations
-    misses = deviations_of_table_2()
-    yield Claim(
-        "Table 2",
-        "a best table, with the goals in their stated order",
-        "yes",
-        "yes" if misses.tolist() <= best.tolist() else "no",
-        _TABLE_2_SECTION,
-        f"It misses the floors by {misses['floors']:g} points in all, where {best['floors']:g} is "
-        "possible. We infer that the steps were ranked above the floors.",
-    )
-    net = misses.to_dict() | {"floors": sum(INPUTS["floors"]) - sum(INFERRED_FLOORS)}
-    is_best = np.allclose([net[goal] for goal in _STEPS_FIRST], _least_with_offsets())
-    yield Claim(
-        "Table 2",
-        "a best table, as we read the model",
-        "yes",
-        "yes" if is_best else "no",
-        _BEST_TABLE_SECTION,
-        inferred=f"{_REORDERED}, and one floor's surplus offsetting another's shortfall",
-    )
-
-
-def _least_with_offsets() -> list[float]:
-    """Return the least deviations with the steps first, if the floors' may be negative."""
     import cvxpy as cp
 
     from maintlib.core import scoring as core
 
-    J = cp.Variable(np.shape(PRINTED_SCORES), nonneg=True)
     terms = (INPUTS[name] for name in ("jobs", "targets", "floors", "ceiling", "step"))
-    goals = core.deviations(J, *terms) | {"floors": cp.sum(INPUTS["floors"] - J[:, 0])}
-    return core.minimise_in_turn(goals[goal] for goal in _STEPS_FIRST)
+    goals = core.deviations(cp.Constant(np.array(PRINTED_SCORES)), *terms)
+    return pd.Series({name: goal.value for name, goal in goals.items()}, dtype=float)
 
 
-def _table_claims() -> Iterator[Claim]:
-    yield from _optimum_claims()
-    steps_first = fit(INPUTS["floors"], priorities=_STEPS_FIRST).jobs
-    for column, place in [("achieved", 0), ("shortfall", 1)]:
-        for job, printed in enumerate(_PRINTED_JOBS):
-            what = f"{'score' if place == 0 else column} of job {job + 1}"
-            computed = steps_first[column].iloc[job]
+def _best_table(floors: list[int]) -> tuple[np.ndarray, dict[str, float]]:
+    from maintlib.core import scoring as core
+
+    return core.fit(INPUTS["jobs"], INPUTS["targets"], floors, INPUTS["ceiling"], INPUTS["step"])
+
+
+def _table_2_claims() -> Iterator[Claim]:
+    """Yield no claim for level 1, since we copy it from the table."""
+    (_, best), misses = _best_table(INPUTS["floors"]), deviations_of_table_2()
+    yield Claim(
+        "Table 2",
+        "a best table, with the floors of the text",
+        "yes",
+        "yes" if misses.tolist() <= list(best.values()) else "no",
+        _TEXT_FLOORS_SECTION,
+        f"It misses the floors by {misses['floors']:g} points in all, where {best['floors']:g} is "
+        "possible. Probably other floors were used.",
+    )
+    scores, _ = _best_table(INFERRED_FLOORS)
+    for factor, name in enumerate(INPUTS["factors"]):
+        for level in range(1, INPUTS["levels"]):
             yield Claim(
-                "Table 3", what, printed[place], computed, _TABLE_3_SECTION, inferred=_REORDERED
+                "Table 2",
+                f"{name}, level {level + 1}",
+                str(PRINTED_SCORES[factor][level]),
+                scores[factor, level],
+                _TABLE_2_SECTION,
+                inferred="six floors that we copied from the table's first column",
             )
-    targets = np.array(INPUTS["targets"])
-    shortfall = targets - _worth_by_table_2()
+
+
+def _table_3_claims() -> Iterator[Claim]:
+    targets, achieved = np.array(INPUTS["targets"]), _by_table_2(INPUTS["jobs"])
+    shortfall = targets - achieved
+    for place, (what, values) in enumerate([("score", achieved), ("shortfall", shortfall)]):
+        for job, printed in enumerate(_PRINTED_JOBS):
+            name = f"{what} of job {job + 1}"
+            yield Claim("Table 3", name, printed[place], values[job], _TABLE_3_SECTION)
     yield Claim(
         "Text on Table 3",
         "shortfall, % of all targets",
@@ -148,36 +134,29 @@ def _table_claims() -> Iterator[Claim]:
         f"The shortfalls add up to {shortfall.sum():g} points, not per cent. The paper may instead "
         f"mean the worst single job, which is {(shortfall / targets).max():.1%} short.",
     )
-    inferred = fit(INFERRED_FLOORS).scores
-    for (factor, level), score in np.ndenumerate(PRINTED_SCORES):
-        yield Claim(
-            "Table 2",
-            f"{INPUTS['factors'][factor]}, level {level + 1}",
-            str(score),
-            inferred.iat[factor, level],
-            "Getting every score of Table 2",
-            inferred="floors that we read off Table 2 itself",
-        )
+
+
+def _bill_claims() -> Iterator[Claim]:
+    where, section = "Crew example", "The bill"
+    points = _by_table_2(INPUTS["crew"])
+    costs = points * INPUTS["hours"]
+    for i, (printed_points, printed_cost) in enumerate(_PRINTED_CREW):
+        yield Claim(where, f"person {i + 1}, points", printed_points, points[i], section)
+        yield Claim(where, f"person {i + 1}, cost in W", printed_cost, costs[i], section)
+    yield Claim(where, "total cost in W", _PRINTED_TOTAL, costs.sum(), section)
 
 
 def _audit() -> list[Claim]:
-    from maintlib.scoring import price_crew
-
-    claims = list(_table_claims())
-    section = "Pricing a crew"
-    quote = price_crew(PRINTED_SCORES, INPUTS["crew"], INPUTS["hours"])
-    for (person, item), (points, cost) in zip(quote.items.iterrows(), _PRINTED_CREW, strict=True):
-        claims.append(Claim("Crew example", f"{person}, points", points, item["points"], section))
-        claims.append(Claim("Crew example", f"{person}, cost in W", cost, item["cost"], section))
-    return [*claims, Claim("Crew example", "total cost in W", _PRINTED_TOTAL, quote.total, section)]
+    return [*_table_2_claims(), *_table_3_claims(), *_bill_claims()]
 
 
 def _conclude() -> str:
+    _, missed = _best_table(INPUTS["floors"])
     return (
-        "The paper chooses a table of scores by four ranked goals, which cannot all be met. From "
-        "its printed inputs, with two of the goals swapped, we get its scores for all five example "
-        "jobs. Its table is not a best one if the goals keep their stated order. It becomes one "
-        "after that swap, if scoring above one minimum may make up for scoring below another."
+        "The paper chooses a table of scores that meets four ranked goals as well as possible. We "
+        "get its table and its bill for a repair, but only if we take the minimum scores from the "
+        "table's own first column. With the minimum scores that its text gives, the goals "
+        f"conflict by {sum(missed.values()):g} points, and its table is not a best one."
     )
 
 
@@ -186,9 +165,8 @@ PAPER = Paper(
     "Job scores",
     "Gupta (2013)",
     "What should a repair cost, given how hard it is?",
-    "The paper prices a repair by a table of scores. We get its scores for five jobs. Its table "
-    "is a best one if we swap two of its goals, and read one of them in another way.",
+    "We get the paper's table of scores, but only from other minimum scores than its text gives.",
     _audit,
     _conclude,
-    (_TABLE_2_SECTION, _TABLE_3_SECTION),
+    (_TABLE_2_SECTION, _TABLE_3_SECTION, _TEXT_FLOORS_SECTION),
 )

@@ -38,8 +38,8 @@ RECORD = pd.DataFrame(
     ),
     ["DE as above", "bolder DE"],
 )
-#: The same for a cooler SA, if each goal's ideal is where the paper's plan stands.
-_RECORD_AT_THE_PLAN = {"as printed": 61, "mended": 48}
+#: The same for a cooler SA, if each goal's ideal is where the paper's mended plan stands.
+_RECORD_AT_THE_PLAN = 48
 PRINTED_GOALS = {
     "survival_hours": "11.13",
     "efficiency": "0.73",
@@ -130,7 +130,8 @@ def _post(kind: int, i: int, j: int, k: int) -> str:
     return f"machine {NAMES['machines'][k]}, {staff}"
 
 
-_text_claim = partial(Claim, section=_TEXT_SECTION, page="beyond")
+_text_claim = partial(Claim, section=_TEXT_SECTION, page="numbers")
+_goal_claim = partial(Claim, page="numbers")
 
 
 def _head_count_claims() -> Iterator[Claim]:
@@ -180,7 +181,7 @@ def _goal_claims() -> Iterator[Claim]:
     work = (_mended_plan().preventive_hours * x + v * y).sum(axis=(0, 1))
     recovered = (work / x.sum(axis=(0, 1))).sum()
     printed = PRINTED_GOALS["maintenance_hours"]
-    yield Claim(
+    yield _goal_claim(
         "Table 2",
         "maintenance hours",
         printed,
@@ -193,14 +194,14 @@ def _goal_claims() -> Iterator[Claim]:
     )
     MTTR = np.average(v, (0, 1), y) / _TABLE_4
     MTTF = np.array(INSTANCE["reliability"]["mttf_minutes"][0])[:, np.newaxis] / 60
-    yield Claim(
+    yield _goal_claim(
         "Table 2",
         "unavailability",
         PRINTED_GOALS["unavailability"],
         np.mean(MTTR / (MTTF + 2 * MTTR)),
         _FAILURES_SECTION,
-        "Equations 18 and 20 give this from Tables 3 to 5, and the workers' skill can change it "
-        "only a little. We found no explanation.",
+        "Equation 18 gives this from Tables 3 to 5, if we average the shares that equation 20 adds "
+        "up. The workers' skill can change it only a little. We have only a weak lead.",
     )
     missing = {
         "survival time": (
@@ -211,8 +212,9 @@ def _goal_claims() -> Iterator[Claim]:
         "each membership": ("1", "The goals' limits are not published."),
     }
     for what, (printed, cause) in missing.items():
-        yield Claim("Table 2", what, printed, None, _GOALS_SECTION, cause)
-    yield Claim("Table 4", "failures", "a table", None, _GOALS_SECTION, "OT is not published.")
+        yield _goal_claim("Table 2", what, printed, None, _GOALS_SECTION, cause)
+    cause = "The paper lets its search choose them, below a limit that needs the unpublished OT."
+    yield _goal_claim("Table 4", "failures", "a table", None, _GOALS_SECTION, cause)
 
 
 def _audit() -> list[Claim]:
@@ -229,15 +231,12 @@ def _audit() -> list[Claim]:
 
 
 def _conclude() -> str:
-    claims = {claim.what: claim for claim in PAPER.claims}
-    hours, unavailability = claims["maintenance hours"], claims["unavailability"]
     return (
-        f"The paper gives its best plan {float(hours.printed):,.2f} maintenance hours, but its "
-        "own equation gives far fewer. We get its number almost exactly if we read that "
-        "equation in another way and mend one misprint. It also says that the machines are under "
-        f"repair for {float(unavailability.printed):.0%} of the time, where its own tables give "
-        f"about {unavailability.computed:.0%}. Whether simulated annealing beats "
-        "differential evolution, as it finds, depends on inputs that it does not publish."
+        "The paper finds that simulated annealing (SA) gives better plans than differential "
+        "evolution (DE). It leaves out most of its inputs, so we repeat the contest on a plant "
+        "that we partly assumed. There DE wins, and both searches end far from the best plan. "
+        "With other assumptions it is a draw or SA wins, so we can neither confirm nor refute the "
+        "paper."
     )
 
 
@@ -246,9 +245,9 @@ PAPER = Paper(
     "Workforce allocation",
     "Ighravwe and Oke (2016)",
     "How many technicians, and of what kind?",
-    "We recover the paper's maintenance hours by reading one equation in another way. Which "
-    "search method is better depends on inputs that it does not publish.",
+    "The paper finds that annealing beats differential evolution. In our version of its plant it "
+    "loses, but the winner depends on inputs that the paper does not publish.",
     _audit,
     _conclude,
-    (_HOURS_SECTION, _FAILURES_SECTION, _CONTEST_SECTION),
+    ("Figures 3 and 4: the thirty runs", _CONTEST_SECTION),
 )

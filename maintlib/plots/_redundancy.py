@@ -22,6 +22,7 @@ def block_diagram(system: System, design: Design) -> Figure:
 
     Long chains wrap onto further rows, and more than five copies are drawn as one counted block
     for each type. A group of which several copies must work is marked, as in "2 of 3".
+    So is one that mixes types, in which every second type is yellow.
     """
     counts = system._counts(design.copies)
     groups: dict[int, list[tuple[str, int]]] = {}
@@ -38,7 +39,8 @@ def block_diagram(system: System, design: Design) -> Figure:
             f"A diagram of {len(used)} units is unreadable; the limit is {_MAX_UNITS}."
         )
     rows = [used[start : start + _PER_ROW] for start in range(0, len(used), _PER_ROW)]
-    between = 0.55 if max(needs.values()) > 1 else 0.3
+    marks = {unit: _mark(types, needs[unit]) for unit, types in groups.items()}
+    between = 0.7 if any(marks.values()) else 0.3
     heights = [_PITCH * max(len(labels) for _, labels in row) + between for row in rows]
     figure, axes = canvas(sum(heights) + 0.1)
     tops = -np.cumsum([0, *heights])
@@ -50,8 +52,7 @@ def block_diagram(system: System, design: Design) -> Figure:
         wire.append((-0.1, middle))
         for place, (unit, labels) in enumerate(row):
             _draw_unit(axes, place, middle, labels, module=not system._tree.is_leaf[unit])
-            if needs[unit] > 1:
-                mark = f"{needs[unit]} of {sum(count for _, count in groups[unit])}"
+            if mark := marks[unit]:
                 above = middle + _PITCH * len(labels) / 2
                 axes.text(place + 0.5, above, mark, ha="center", va="bottom", size=9)
             wire += [(place + 0.08, middle), (np.nan, middle), (place + 0.92, middle)]  # NaN: a gap
@@ -61,6 +62,12 @@ def block_diagram(system: System, design: Design) -> Figure:
     axes.set(xlim=(-margin, len(rows[0]) + margin), ylim=(tops[-1], 0))
     axes.set_axis_off()
     return figure
+
+
+def _mark(types: list[tuple[str, int]], needed: int) -> str:
+    """Return the words above a group, if it is not simply some copies of which one must work."""
+    some = [f"{needed} of {sum(count for _, count in types)}"] if needed > 1 else []
+    return ", ".join(some + ["mixed"] * (len(types) > 1))
 
 
 def _blocks(types: list[tuple[str, int]]) -> list[str]:
@@ -76,9 +83,11 @@ def _draw_unit(axes: Axes, left: int, middle: float, labels: list[str], module: 
     axes.vlines([left + 0.08, left + 0.92], levels[0], levels[-1], GREY, lw=1)
     size = 10 if max(map(len, labels)) < 8 else 6.5
     fill, edge = ("#FBE3D0", COLOURS[1]) if module else ("#DCECF7", COLOURS[0])
+    kinds = list(dict.fromkeys(labels))
     for y, text in zip(levels, labels, strict=True):
+        face = "#F0E442" if kinds.index(text) % 2 else fill
         label = textwrap.fill(text, 12, max_lines=3, placeholder="…")
         axes.add_patch(
-            Rectangle((left + 0.15, y - 0.18), 0.7, 0.36, fc=fill, ec=edge, lw=2.5 if module else 1)
+            Rectangle((left + 0.15, y - 0.18), 0.7, 0.36, fc=face, ec=edge, lw=2.5 if module else 1)
         )
         axes.text(left + 0.5, y, label, ha="center", va="center", size=size, linespacing=0.95)

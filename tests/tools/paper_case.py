@@ -23,12 +23,13 @@ OURS = {
     "replacement_beyond": _REPLACEMENT + "parts, stop_cost, show_answers = 4, None, False",
     "scoring": _SCORING + "two_sided = False",
     "scoring_beyond": _SCORING + "seed, show_answers = 0, False",
-    "redundancy": _SEARCHES + "budgets_each, large_contest = paper.BUDGETS_EACH, False",
+    "redundancy": _SEARCHES + "budgets_each, large_contest = 10, False",
     "redundancy_methods": "budget, seed, runs = 95, 0, 30",
     "redundancy_beyond": _SEARCHES
     + "required, ga_starts, large_contest, show_answers = [0.8, 0.9, 0.95, 0.99], 2, False, False",
     "workforce": _WORKFORCE + "hours = paper.TABLE_5_HOURS",
     "workforce_methods": "temperature, scale, crossover, seed, runs = 0.5, 0.6, 0.5, 0, 30",
+    "workforce_numbers": "runs, seed = 30, 0",
     "workforce_beyond": _WORKFORCE
     + "hours, narrow_hours = [780, 1248], paper.TABLE_5_HOURS\n"
     + "runs, effort, show_answers = 30, 1.0, False",

@@ -97,6 +97,24 @@ def test_another_life(S, life, horizon):
     assert "histories agree" in said and "one tried" not in said
 
 
+def test_one_more_goal(tmp_path):
+    run = with_an_edited_core(tmp_path, "scoring.py", *recipe("Job scores"))
+    said, J, missed = run("scoring", "", "J_text", "missed")
+    assert np.diff(J).min() > -1e-6 and "the same deviations" in said
+    assert list(missed["a best table"].values()) == pytest.approx([0, 0, 0, 0, 6], abs=1e-6)
+
+
+def test_one_more_constraint(tmp_path):
+    run = with_an_edited_core(tmp_path, "workforce/model.py", *recipe("Workforce"))
+    said, done = run("workforce", "runs = 2", "done")
+    for result in done["result"]:
+        people = (result.plan.preventive_workers + result.plan.breakdown_workers).sum(
+            axis=(0, 1, 2)
+        )
+        assert ("at most 52 people" in result.violated) == (people.max() > 52)
+    assert done["feasible"].any() and "the same fitness for all 4" in said
+
+
 def best_by_enumeration(budgets, C, R):
     """The best reliability at each budget, among all designs with up to seven copies of a unit."""
     units = papers.redundancy.INPUTS["units"]

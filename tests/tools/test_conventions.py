@@ -68,7 +68,8 @@ def test_a_first_page_is_short(key):
         ("replacement", "F1"),
         ("scoring", "T1 T2 T3"),
         ("redundancy", "T1 T2 T3 T4 F1 T5"),
-        ("workforce", "T3 T4 F1 F2 T2 F3 T1"),  # from the plan to the contest, and each 3 is a pair
+        ("workforce", "F3 T1"),  # each 3 is a pair
+        ("workforce_numbers", "T3 T4 F1 F2 T2"),
     ],
 )
 def test_the_papers_tables_and_figures_are_open_and_in_its_order(key, exhibits):
@@ -111,7 +112,9 @@ def test_the_open_cells_can_be_followed_without_the_folded_ones(page):
     "key", [*(paper.key for paper in papers.PAPERS), "your_data", "your_method"]
 )
 def test_figures_and_equations_are_numbered_in_order_and_references_exist(key):
-    in_order = [key + part for part in ("", "_methods", "_beyond") if key + part in PAGES]
+    in_order = [
+        key + part for part in ("", "_methods", "_numbers", "_beyond") if key + part in PAGES
+    ]
     cells = [cell for page in in_order for cell in as_published(page).cells]
     initials = "".join(word[0] for word in cells[0].source.splitlines()[0].split()[1:]).upper()
     prefix = initials[0] + initials[-1]
@@ -144,12 +147,15 @@ def test_the_record_of_tabu_search_is_what_the_chapter_computes(name, rival):
 
 
 def test_the_record_of_annealing_is_what_the_chapter_computes():
-    record, tables = CONTESTS["workforce"].record, numbers_on("workforce_beyond")
+    record, tables = CONTESTS["workforce"].record, numbers_on("workforce_numbers")
+    *_, with_other_limits = record.iloc[:, 0]
     in_order = [
         " ".join([case, *(f"{share:.0f}" for share in shares.dropna())])
-        for (_, case), shares in record.iterrows()
+        for (_, case), shares in record[:-1].iterrows()
     ]
     assert re.search(r" .*\b".join(in_order) + " ", tables)
+    numbers_page = " ".join(map(said, as_published("workforce_numbers").cells))
+    assert f"SA wins {with_other_limits:.0f}% of the comparisons" in numbers_page
     first_page = " ".join(map(said, as_published("workforce").cells))
     assert f"SA wins {record.iat[0, 0]:.0f}% of the comparisons" in first_page
 

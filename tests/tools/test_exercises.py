@@ -4,8 +4,8 @@ import re
 
 import pytest
 import yaml
-from pages import ROOT, code_cells, shown, tags
-from paper_case import as_published, with_papers_inputs
+from pages import ROOT, code_cells, tags
+from paper_case import with_papers_inputs
 from prose import Prose
 from without_kernel import session
 
@@ -206,10 +206,3 @@ def test_what_the_page_says_of_annealing_and_evolution():
     v, w = variables["heights"].stack().idxmin()  # the corner
     first, last = (abs(variables["generations"][i].plans - [w, v]).max() for i in (0, -1))
     assert last < 30 < 300 < first
-
-
-def test_what_the_pages_say_of_the_readings_of_equation_21():
-    computed = " ".join(map(shown, code_cells(as_published("workforce_beyond"))))
-    readings, chance = re.search(r"(?s)Of ([\d,]+) readings.*?about \*\*(\d+)%", computed).groups()
-    Prose("workforce").holds("We tried # readings", int(readings.replace(",", "")))
-    Prose("workforce").holds("by luck at about #%", int(chance))

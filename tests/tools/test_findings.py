@@ -17,7 +17,6 @@ from scipy import stats
 from maintlib import papers, plots
 from maintlib.core import redundancy as core
 from maintlib.markov import MarkovChain
-from maintlib.papers._contest_outcomes import CONTESTS
 from maintlib.papers.contests import workforce as contest
 from maintlib.redundancy import System, read_system, solve
 from maintlib.replacement import AgeReplacement, first_failure
@@ -218,11 +217,11 @@ def test_the_scoring_case_that_is_worked_by_hand():
 def test_scoring():
     page, paper, inputs = Prose("scoring"), papers.scoring.PAPER, papers.scoring.INPUTS
     assert with_verdict(paper, "differs") == [
-        "a best table, with the goals in their stated order",
+        "a best table, with the floors of the text",
         "shortfall, % of all targets",
     ]
     page.holds(
-        "all # scores match", sum(", level" in what for what in with_verdict(paper, "matches"))
+        "All # scores match", sum(", level" in what for what in with_verdict(paper, "matches"))
     )
     assert paper.tally["rounding"] == paper.tally["not recomputable"] == 0
 
@@ -242,42 +241,41 @@ def test_scoring():
     with pytest.warns(UserWarning, match="job quality scores less at level 2 than at level 1"):
         *met, missed = papers.scoring.fit(floors).deviations
     assert met == [0, 0, 0]
-    page.holds("misses them by the # points", missed)
+    assert missed == least - inputs["targets"][2] and f"by {missed:g} points" in paper.conclude()
 
     table_2 = papers.scoring.PRINTED["Table 2"].to_numpy()
     page.holds("skill a score of #, although the floor for skill is #", table_2[1, 0], floors[1])
-    page.holds("first column, #, #, #, #, #, #,", *table_2[:, 0])
-    page.holds("steps of exactly #", *set(np.diff(table_2).ravel()))
+    page.holds("that table itself: #, #, #, #, # and #", *table_2[:, 0])
+    Prose("scoring_numbers").holds("steps of exactly #", *set(np.diff(table_2).ravel()))
     achieved = [table_2[range(6), np.subtract(job, 1)].sum() for job in inputs["jobs"]]
     short = sum(inputs["targets"]) - sum(achieved)
     page.holds("add up to # points, which is #%", short, 100 * short / sum(inputs["targets"]))
 
-    swapped = papers.scoring.fit(floors, priorities=["targets", "steps", "ceiling", "floors"])
-    assert swapped.jobs["achieved"].tolist() == pytest.approx(achieved)
-    page.holds("and misses the floors by # points", swapped.deviations["floors"])
-    page.holds("table misses them by #, so", (floors - table_2[:, 0]).clip(0).sum())
-    most = inputs["targets"][2] - step * sum(climbs)  # for the first column, by the third job
-    assert table_2[:, 0].sum() == most
-    page.holds("both totals are #", sum(floors) - most)
-    with pytest.warns(UserWarning, match="out of order"):
-        as_stated = papers.scoring.fit(floors).jobs["achieved"].to_numpy()
-    with pytest.warns(UserWarning, match="out of order"):
-        ends = papers.scoring.fit(floors).job_ranges(inputs["jobs"])
-    assert (ends["low"] - 1e-6 <= achieved).all()  # so the difference comes from the rule for ties
-    page.holds("differ only for job #", *(1 + np.flatnonzero(~np.isclose(as_stated, achieved))))
+    page.holds("rank second, by # points", (floors - table_2[:, 0]).clip(0).sum())
 
 
-def test_scoring_beyond():
-    page, floors = Prose("scoring_beyond"), papers.scoring.INPUTS["floors"]
-    page.holds("points, against #.", papers.scoring.deviations_of_table_2()["floors"])
+def test_scoring_numbers():
+    page, floors = Prose("scoring_numbers"), papers.scoring.INPUTS["floors"]
     steps_first = papers.scoring.fit(floors, priorities=["targets", "steps", "ceiling", "floors"])
     *met, missed = steps_first.deviations
-    assert met == [0, 0, 0] and papers.scoring.fit(floors, ordered=True).deviations.sum() == missed
-    page.holds("misses the floors by only # points", missed)
+    assert met == [0, 0, 0]
+    by_table_2 = papers.scoring.deviations_of_table_2()["floors"]
+    page.holds("floors by # points, and Table 2 misses them by #", missed, by_table_2)
+    page.holds("The total is #, which is the least", missed)
+    assert (
+        steps_first.jobs["achieved"].tolist()
+        == papers.scoring.PRINTED["Table 3"]["achieved"].tolist()
+    )
+    # No score can fall without missing a goal, so no other table has so small a total.
+    lowest = papers.scoring.fit(papers.scoring.INFERRED_FLOORS).ranges()["low"]
+    assert lowest.tolist() == pytest.approx(np.ravel(papers.scoring.PRINTED_SCORES))
     page.holds("starts at # or less", floors[1])
     rises = 4 * papers.scoring.INPUTS["step"]
     page.holds("add at most #, so it ends at #", rises, floors[1] + rises)
 
+
+def test_scoring_beyond():
+    page, floors = Prose("scoring_beyond"), papers.scoring.INPUTS["floors"]
     jobs, targets = (np.array(papers.scoring.INPUTS[name]) for name in ("jobs", "targets"))
     limits = (targets - sum(floors)) / (jobs - 1).sum(axis=1)
     page.holds("it is #, and comes from the fifth job", limits.min())
@@ -418,10 +416,22 @@ def test_what_the_chapter_says_of_table_5():
     page.holds("holds only # problems", problems)
     page.holds("best or tied in # problems, of which it wins #", best["GA"], losses)
     ours = papers.redundancy.reconstructed_problems()
-    each = papers.redundancy.BUDGETS_EACH
-    page.holds("only # of the ten, which makes # problems", each, len(ours) * each / 10)
+    page.holds("which makes # problems", len(ours))
     largest = [solve(*ours[key]).reliability for key in ours if key[:2] == (4, 30)]
     page.holds("a reliability of only about # to #", min(largest), max(largest))
+
+
+def test_why_modules_win():
+    def wins(units):
+        system = System(units)
+        return sum(
+            solve(system, budget).reliability > solve(system, budget, True).reliability + 1e-12
+            for budget in papers.redundancy.INPUTS["budgets"]
+        )
+
+    units = papers.redundancy.INPUTS["units"]
+    alike = [wins([(*row[:4], lam) for row in units]) for lam in (2, 3, 4)]
+    Prose("redundancy").holds("win at #, # or # budgets in place of #", *alike, wins(units))
 
 
 def test_redundancy_beyond():
@@ -472,7 +482,7 @@ def test_the_workforce_case_that_is_worked_by_hand():
 
 
 def test_the_maintenance_hours_are_recovered():
-    page, paper = Prose("workforce"), papers.workforce.PAPER
+    page, paper = Prose("workforce_numbers"), papers.workforce.PAPER
     total = 0
     for k, t in np.ndindex(2, 4):  # one row of Tables 3 and 5 at a time
         x, y, w, v = (part[:, :, k, t].ravel().tolist() for part in astuple(PLAN))
@@ -481,14 +491,13 @@ def test_the_maintenance_hours_are_recovered():
     hours = claim(paper, "maintenance hours")
     assert hours.computed == pytest.approx(total) and hours.inferred
     page.holds("Only # is left", total - float(hours.printed))
-    Prose("workforce_beyond").holds("to within #, by", total - float(hours.printed))
     page.holds("The paper prints #, which", float(hours.printed))
     page.holds("looks like # with two digits swapped", 1172.68)
     assert round(float(hours.printed) / 4 + 1e-6, 2) == 3772.44
 
 
 def test_the_unavailability_is_recomputed():
-    page, (_, y, _, v) = Prose("workforce"), astuple(PLAN)
+    page, (_, y, _, v) = Prose("workforce_numbers"), astuple(PLAN)
     standstill = np.average(v, (0, 1), y)
     repair = standstill / papers.workforce.printed_failures().to_numpy()
     page.holds("takes # or # hours", repair.min(), repair.max())
@@ -521,14 +530,16 @@ def test_workforce():
     assert [each.shown for each in others] == ["15089.869", "0.257", "37", "2", "no", "28.5"]
     assert paper.tally["not recomputable"] == 5
     plant = papers.workforce.reconstructed_problem()
-    page.holds("that makes # numbers", np.size(astuple(PLAN)))
+    page.holds("That makes # numbers", np.size(astuple(PLAN)))
     Prose("workforce_methods").holds("simply has # numbers", np.size(astuple(PLAN)))
-    (runs,) = Prose("workforce_beyond").numbers("N = # production runs")
+    (runs,) = Prose("workforce_numbers").numbers("N = # production runs")
     assert runs == plant["runs_per_period"]
     assert "system reliability" in evaluate(plant.replace(runs_per_period=runs / 2), PLAN).violated
-    drawn, won = CONTESTS["workforce"].record.droplevel(0).loc[["mended", "as printed"]].iloc[:, 0]
-    page.holds("with #% to #% of the comparisons", drawn, won)
-    Prose("workforce_beyond").holds("SA wins #% of", won)
+    numbers = (
+        np.size(astuple(PLAN)),
+        np.size(astuple(PLAN)) + papers.workforce.printed_failures().size,
+    )
+    Prose("workforce_numbers").holds("has # numbers, where the paper's has #", *numbers)
 
 
 def test_table_5_fills_its_range_of_hours_evenly_but_for_one_cell():
@@ -536,12 +547,12 @@ def test_table_5_fills_its_range_of_hours_evenly_but_for_one_cell():
     low, high = papers.workforce.TABLE_5_HOURS
     assert (round(usual[0]), round(usual[-1])) == (low, high)
     assert stats.kstest(usual, stats.uniform(low, high - low).cdf).pvalue > 0.1
-    Prose("workforce").holds("One number there, #,", odd)
-    Prose("workforce").holds("other # are spread evenly from # to #", len(usual), low, high)
+    Prose("workforce_numbers").holds("One number there, #,", odd)
+    Prose("workforce_numbers").holds("other # are spread evenly from # to #", len(usual), low, high)
 
 
-def test_workforce_beyond():
-    page, paper = Prose("workforce_beyond"), papers.workforce.PAPER
+def test_workforce_numbers():
+    page, paper = Prose("workforce_numbers"), papers.workforce.PAPER
     total = float(claim(paper, "maintenance hours").printed)
     page.holds("Its # hours a period are just #", total / 4, total)
     too_few = PLAN.breakdown_workers < 0.5 * PLAN.preventive_workers
@@ -555,9 +566,9 @@ def test_workforce_beyond():
     failures = [c.verdict for c in paper.claims if c.where == "Text on Table 4"]
     page.holds("So do # of its # numbers", len(failures) - failures.count("differs"), len(failures))
     survival = float(papers.workforce.PRINTED_GOALS["survival_hours"])
-    (before,) = page.numbers("the time was # hours before")
+    (before,) = page.numbers("with the # hours that it prints")
     page.holds("Its gain of #%", 100 * (survival / before - 1))
-    page.holds("follows from # hours", survival)
+    page.holds("compares # hours with", survival)
     on_machine_1 = (PLAN.preventive_workers + PLAN.breakdown_workers)[:, :, 0].sum()
     page.holds('its # "workers" on machine I are about #', on_machine_1, on_machine_1 / 4)
 
@@ -565,7 +576,7 @@ def test_workforce_beyond():
     assert max(abs(each.computed - float(each.printed)) for each in monthly) < 1
     assert sum(each.reason.startswith("Rounded up") for each in monthly) == 7
     (mean,) = page.numbers("mean of # hours a month")
-    (mended,) = Prose("workforce").numbers("looks like # with")
+    (mended,) = page.numbers("looks like # with")
     (with_slip,) = (each for each in monthly if each.printed == str(mean))
     odd = np.max(astuple(PLAN)[2:])
     assert sorted(str(mended)) == sorted(str(odd)) and mended < papers.workforce.TABLE_5_HOURS[1]

@@ -149,6 +149,14 @@ def workforce_methods(rng):
     return dict(zip(["temperature", "scale", "crossover"], settings, strict=True)) | {"runs": 3}
 
 
+def scoring_numbers(rng):
+    return {"floors": rng.integers(0, 12, 6).tolist()}
+
+
+def workforce_numbers(rng):
+    return {"runs": int(rng.integers(2, 4))}
+
+
 def your_method(rng):
     plans, designs, runs = rng.integers([60, 1, 1], [200, 300, 4]).tolist()
     return {"plans_each": plans, "designs_each": designs, "runs": runs, "folder": "a b/größe"}
@@ -157,7 +165,7 @@ def your_method(rng):
 PAGES = {f.__name__: f for f in (markov, replacement, scoring, redundancy, workforce)}
 PAGES |= {f"{name}_beyond": draw for name, draw in PAGES.items()}
 PAGES |= {f.__name__: f for f in (scoring_beyond, redundancy_methods, workforce_methods)}
-PAGES |= {f.__name__: f for f in (your_data, your_method)}
+PAGES |= {f.__name__: f for f in (scoring_numbers, workforce_numbers, your_data, your_method)}
 
 
 def pytest_generate_tests(metafunc):
@@ -257,6 +265,13 @@ def test_a_best_age_at_the_end_of_the_range_is_doubted(changes, words):
 def test_with_no_discount_no_cost_rate_stands_among_the_totals():
     page = run("replacement_beyond", {"discount_rate": 0})
     assert re.search(r"\nhorizon +5 ", page) and not re.search(r"\n +inf +\d", page)
+
+
+@pytest.mark.parametrize(
+    "change", [{"step": 2.9999}, {"ceiling": 21}, {"targets": [100, 90, 75, 55, 41]}]
+)
+def test_a_small_change_keeps_the_inferred_floors_and_so_the_bill(change):
+    assert re.search(r"total +– +– +94(8|7\.9\d)\b", run("scoring", change))
 
 
 def test_new_floors_price_the_crew():

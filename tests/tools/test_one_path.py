@@ -164,14 +164,8 @@ def test_spoiling_any_result_changes_what_is_shown_for_it(page):
         ("replacement", "by_renewal", lambda costs: 1.02 * costs),
         ("replacement", "best_age", lambda _: 0.5),
         ("redundancy", "found", lambda found: found * 1.01),
-        ("workforce", "BT", lambda BT: BT * 1.01),
-        ("workforce", "A_mended", lambda A: A + 1),
-        ("workforce", "g", lambda g: g * 1.01),
-        ("workforce", "failures", lambda failures: failures[::-1]),
-        ("workforce", "goals", lambda goals: goals | {"maintenance_hours": 15089.74}),
-        ("scoring", "J", lambda J: J + 1),
-        ("scoring", "J_swapped", lambda J: J + 1),
-        ("scoring", "missed_by", lambda missed_by: lambda J: dict.fromkeys(missed_by(J), 0.0)),
+        ("workforce", "done", lambda done: done.assign(fitness=done["fitness"] + 0.01)),
+        ("scoring", "J_text", lambda J: J + 1),
     ],
 )
 def test_the_check_fails_after_a_wrong_step(page, name, wrongly):
@@ -197,8 +191,7 @@ IN_WORDS = {
         "problems that the GA wins",
     },
     "scoring": {
-        "a best table, with the goals in their stated order",
-        "a best table, as we read the model",
+        "a best table, with the floors of the text",
         "shortfall, % of all targets",
     },
 }

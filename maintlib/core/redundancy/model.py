@@ -7,7 +7,6 @@ from them, so they are the place to try another model.
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -148,12 +147,18 @@ def optimum(system: System, budget: float, parts_only: bool = False) -> Design:
 
     def in_series(names: list[Name]) -> list[Design]:
         """Combine the designs of these units, adding one unit at a time."""
-        kept: list[Design] = [{}]
+        designs: list[Design] = [{}]
+        costs, log_R = totals(system, designs)
         for name in names:
-            # Pair every design so far with every design of the next unit.
-            combined = [so_far | more for so_far in kept for more in designs_of[name]]
-            kept = _worth_keeping(system, combined, budget)
-        return kept
+            more = designs_of[name]
+            more_costs, more_log_R = totals(system, more)
+            # Pair each design so far (a row) with each design of this unit (a column).
+            costs = np.add.outer(costs, more_costs)
+            log_R = np.add.outer(log_R, more_log_R)
+            rows, columns = _worth_keeping(costs, log_R, budget)
+            designs = [designs[i] | more[j] for i, j in zip(rows, columns, strict=True)]
+            costs, log_R = costs[rows, columns], log_R[rows, columns]
+        return designs
 
     for name, unit in reversed(system.items()):  # children come before their module
         designs_of[name] = []
@@ -176,15 +181,12 @@ def _copies_of(name: Name, unit: Unit, budget: float) -> list[Design]:
     return designs
 
 
-def _worth_keeping(
-    system: System, designs: list[Design], budget: float
-) -> list[Design]:
-    """Keep each affordable design that is more reliable than every cheaper one."""
-    kept = []
-    best_log_R = -math.inf
-    for design in sorted(designs, key=partial(cost, system)):  # the cheapest first
-        log_R = log_reliability(system, design)
-        if log_R > best_log_R + TIE and fits(cost(system, design), budget):
-            kept.append(design)
-            best_log_R = log_R
-    return kept
+def _worth_keeping(costs: Array, log_R: Array, budget: float) -> tuple[Array, Array]:
+    """Find each affordable design that is more reliable than every cheaper one."""
+    rows, columns = np.where(fits(costs, budget))
+    order = costs[rows, columns].argsort(kind="stable")  # the cheapest first
+    rows, columns = rows[order], columns[order]
+    in_order = log_R[rows, columns]
+    best_before = np.maximum.accumulate(np.append(-math.inf, in_order))[:-1]
+    is_better = in_order > best_before + TIE
+    return rows[is_better], columns[is_better]
