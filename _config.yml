@@ -1,6 +1,7 @@
 title: Maintenance and reliability, reproduced
 author: The maintlib developers
 copyright: "2026"
+logo: book/_static/mark.svg
 only_build_toc_files: true
 exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]  # without ".*" the build reads .venv
 
@@ -10,6 +11,8 @@ repository:
   branch: ""  # keep this line: without it, Jupyter Book takes "master"
 
 html:
+  favicon: book/_static/mark.svg
+  home_page_in_navbar: false  # the mark and the title lead there
   baseurl: ""  # where the book is published; by default, the repository's GitHub Pages
 
 execute:
@@ -29,6 +32,7 @@ sphinx:
     html_css_files: [book.css, narrow.css, print.css]
     html_js_files: [[narrow.js, {defer: defer}], [print.js, {defer: defer}]]
     html_context: {default_mode: auto}  # light or dark, as the reader's system is
+    html_theme_options: {logo: {text: "Maintenance and reliability, reproduced", alt_text: Front page}}
     templates_path: [book/_templates]
     myst_heading_anchors: 3
     nb_kernel_rgx_aliases: {".*": python3}  # an editor may have named a kernel of its own

@@ -52,13 +52,10 @@ def _published_address(app: Sphinx, page: str, link: str) -> str:
 def point_buttons(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
 ) -> None:
-    """Make a notebook's buttons serve its stand-alone copy, and offer to run no other page."""
+    """Make a notebook's buttons serve its stand-alone copy."""
     groups = {group["label"]: group for group in context["header_buttons"] if "buttons" in group}
     launch, download = groups.get("launch-buttons"), groups.get("download-buttons")
-    if not _is_notebook(page):  # the front page has a cell, but it needs the book's own folder
-        if launch and download:
-            context["header_buttons"].remove(launch)
-            download["buttons"] = [b for b in download["buttons"] if b["text"] != ".ipynb"]
+    if not _is_notebook(page):
         return
     name = f"{posixpath.basename(page)}.ipynb"
     for button in download["buttons"] if download else []:

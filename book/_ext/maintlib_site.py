@@ -13,6 +13,8 @@ from api_links import add_links
 from docutils import nodes
 from downloads import list_handouts, point_buttons, write_copies
 from heading_links import for_the_site, rename_in_notebook
+from headlines import fill_front_page, lift, list_chapters, parsed
+from labels import add_labels
 from myst_nb.core.render import MimeData, NbElementRenderer
 from repository import add_buttons, add_footer
 from search_index import number_paragraphs, write_passages
@@ -86,6 +88,19 @@ def choose_scripts(
     ]
 
 
+def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Lift a chapter's headline, and label what a screen reader could not name."""
+    if tree is None:  # the search, an index or a listing of source
+        return
+    body = parsed(context["body"])
+    if page.startswith("notebooks/"):
+        lift(body, Path(app.env.doc2path(page)))
+    add_labels(body)
+    context["body"] = str(body)
+    if page == app.config.root_doc:
+        context["docstitle"] = "maintlib"  # or the browser's tab would have the title twice
+
+
 def write_vega(app: Sphinx) -> None:
     """Serve Vega from the site itself, in a scope of its own so that its names clash with none."""
     target = Path(app.outdir, "_static", "vega.js")
@@ -116,6 +131,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", add_buttons, priority=100)
     app.connect("builder-inited", write_vega)
     app.connect("source-read", write_scorecard)
+    app.connect("source-read", list_chapters)
     app.connect("source-read", list_handouts)
     app.connect("source-read", rename_in_notebook)
     app.connect("source-read", mark_solutions)
@@ -124,9 +140,11 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", set_numbers_apart)
     app.connect("html-page-context", number_paragraphs)
     app.connect("html-page-context", add_links)
+    app.connect("html-page-context", finish_page)
     app.connect("html-page-context", add_footer)
     app.connect("html-page-context", point_buttons, priority=600)  # after the theme has made them
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_copies)
+    app.connect("build-finished", fill_front_page)
     app.connect("build-finished", write_passages)
     return {"parallel_read_safe": True}

@@ -16,7 +16,10 @@ from typing import Any
 from bs4 import BeautifulSoup, Tag
 from sphinx.application import Sphinx
 
-_NOT_SEARCHED = ".headerlink, .viewcode-link, summary, .solution, .tag_solution, .toctree-wrapper"
+_NOT_SEARCHED = (
+    ".headerlink, .viewcode-link, summary, noscript, .solution, .tag_solution, .headline"
+)
+_NOT_SEARCHED += ", .toctree-wrapper"
 _SIGNS = {"le": "≤", "ge": "≥", "times": "×", "infty": "∞", "sum": "Σ", "int": "∫", "dots": "…"}
 _OPERATORS = {"ln", "log", "exp", "max", "min", "Pr"}
 
@@ -24,11 +27,13 @@ _OPERATORS = {"ln", "log", "exp", "max", "min", "Pr"}
 def number_paragraphs(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
 ) -> None:
-    """Give each paragraph an address, so that a result can open at it."""
+    """Give each paragraph and each listing an address, so that a result can open at it."""
     if "body" in context:
         numbers = itertools.count(1)
         context["body"] = re.sub(
-            r"<p(?=[ >])(?![^>]* id=)", lambda _: f'<p id="p{next(numbers)}"', context["body"]
+            r"<(p|pre)(?=[ >])(?![^>]* id=)",
+            lambda tag: f'{tag[0]} id="p{next(numbers)}"',
+            context["body"],
         )
 
 
@@ -55,8 +60,17 @@ def _heading(element: Tag) -> str:
     return _text(heading) if heading else ""
 
 
+def _defined_in(paragraph: Tag) -> Iterator[str]:
+    """Yield each term in bold, and any symbol or abbreviation that comes straight after it."""
+    for term in paragraph.find_all("strong"):
+        yield _text(term)
+        rest = "".join(each.get_text() for each in term.next_siblings)
+        if symbol := re.match(r",? \(?([A-Z]{2,}|[α-ω]|[A-Z]\(\w\)|[A-Z]\*)", rest):
+            yield symbol[1]
+
+
 def _passages(article: Tag) -> Iterator[dict[str, Any]]:
-    """Yield each paragraph, row of a table, line of parameters and entry of the reference."""
+    """Yield each paragraph, row of a table, line of open code and entry of the reference."""
     for entry in article.select("dl.py > dt.sig[id]"):
         summary = entry.find_next_sibling("dd")
         first = summary.find("p", recursive=False) if summary else None
@@ -71,13 +85,16 @@ def _passages(article: Tag) -> Iterator[dict[str, Any]]:
         cells = row.find_all("p") if row else [paragraph]
         passage = {"at": paragraph["id"], "under": _heading(paragraph)}
         passage["text"] = " · ".join(map(_text, cells))
-        if terms := [_text(term) for cell in cells for term in cell.find_all("strong")]:
+        if terms := [term for cell in cells for term in _defined_in(cell)]:
             passage["bold"] = " | ".join(terms)
         yield passage
-    for cell in article.select("section[id] > .tag_parameters"):
-        for line in cell.get_text().splitlines():
-            if re.match(r"\w+ =", line) and cell.parent:
-                yield {"at": cell.parent["id"], "under": _heading(cell), "text": line, "isCode": 1}
+    for code in article.select(".cell > :is(.cell_input, .cell_output) pre[id]"):
+        seen: set[str] = set()
+        for line in code.get_text().splitlines():
+            names = set(re.findall(r"[^\W\d]\w+", line.partition("#")[0]))
+            if names - seen:  # a name's first line is enough
+                seen |= names
+                yield {"at": code["id"], "under": _heading(code), "text": line.strip(), "isCode": 1}
 
 
 def write_passages(app: Sphinx, error: Exception | None) -> None:

@@ -159,7 +159,7 @@
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     refitAll();
-    const target = document.querySelector("p:target");
+    const target = document.querySelector("p:target, pre:target");
     if (target && !hasMoved) target.scrollIntoView({ behavior: "instant", block: "center" });
   });
 

@@ -5,11 +5,14 @@
   const LESSONS_FIRST = 3; // the pages that come before an entry of the reference
   const EXCERPT = 260; // characters
 
-  // A word may be a symbol, such as R(n) or L*. Only plain words are cut to their stems.
-  const WORD = /[\p{L}\p{N}_]+(?:[.,]\p{N}+)*(?:\(\w{1,2}\)|\*)?/gu;
+  // A word may be a symbol, such as R(n), L* or P^22, which is also written P²² and P22.
+  // Only plain words are cut to their stems.
+  const WORD = /[\p{L}\p{N}_]+(?:[.,]\p{N}+)*(?:\(\w{1,2}\)|\*|\^\d+)?/gu;
+  const GREEK = new Map(Object.entries({ alpha: "α", delta: "δ", theta: "θ", lambda: "λ", mu: "μ", pi: "π", rho: "ρ", sigma: "σ" }));
   const stem = (word) => {
-    const plain = word.toLowerCase().replace(/(?<=\d),/g, "")
+    const plain = word.normalize("NFKC").toLowerCase().replace(/(?<=\d),|\^/g, "")
       .replace(/(?<=\w{3})iz(?=[aei])/, "is").replace(/mme(?=s?$)/, "m"); // British and American
+    if (GREEK.has(plain)) return GREEK.get(plain);
     return /^[a-z]+$/.test(plain) ? stemmer.stemWord(plain) : plain;
   };
   const stems = new Map();
@@ -53,7 +56,7 @@
     // The book sets a term in bold where it defines it.
     const isDefined = (passage.bold ?? "").split("|").map(wordsOf)
       .some((bold) => bold.length <= matcher.length + 1 && matcher.hasPhrase(bold));
-    if (passage.isCode) return 1;
+    if (passage.isCode) return matcher.hasAll(words) ? 0.5 : 0;
     return 1 + matcher.hasAll(words) + 3 * matcher.hasPhrase(words) + 8 * isDefined
       + 4 * matcher.hasPhrase(heading);
   }
@@ -67,7 +70,7 @@
         .filter(({ score }) => score > 0);
       if (!scored.length) continue;
       const best = scored.reduce((first, next) => (next.score > first.score ? next : first));
-      const score = best.score + Math.log2(scored.length) + 3 * matcher.hasPhrase(titleWords);
+      const score = best.score + Math.log2(1 + scored.filter(({ passage }) => !passage.isCode).length) + 3 * matcher.hasPhrase(titleWords);
       const { under } = best.passage;
       const label = under && under !== title ? `${title} › ${under}` : title;
       results.push({ page, label, ...best.passage, score: score * weightOf(page) });

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 import pandas as pd
 
 from maintlib.notebook._display import show_html
+from maintlib.notebook._shown import Shown
 
 _STYLE = "display: flex; flex-wrap: wrap; gap: 0 1.5em; align-items: start"
 
 
 def side_by_side(whole: pd.DataFrame, parts: Iterable[pd.DataFrame]) -> None:
     """Show the parts of a table. Its plain text, which nbval compares, stays whole."""
-    blocks = "".join(part.to_html() for part in parts)
+    blocks = "".join(Shown(part).to_html() for part in parts)
     show_html(f'<div style="{_STYLE}">{blocks}</div>', whole.to_string())
 
 

@@ -79,7 +79,7 @@ def table_1(counts: Sequence[Sequence[int]], states: Sequence[Hashable]) -> pd.D
     observed = pd.DataFrame(counts, index=states, columns=states)
     with_totals = observed.assign(total=observed.sum(axis=1))
     with_totals.loc["total"] = with_totals.sum()
-    return notebook.table(with_totals, digits=0)
+    return notebook.table(with_totals, digits=0, rows="from")
 
 
 def some_days(days: int, count: int) -> np.ndarray:
@@ -171,7 +171,7 @@ def bootstrap_figure(R: pd.Series, bootstrap: Any, availability: float) -> None:
     notebook.show(
         plots.curves({"estimate": R}, "Day n", "Reliability R(n)", bands=band),
         "Reliability, with the uncertainty that comes from having only a sample of days.",
-        alt="The reliability curve inside a shaded band.",
+        alt=f"Reliability falls to {R.iloc[-1]:.3f} by day {R.index[-1]}, inside a shaded band.",
         number="MR.5",
     )
     last, mttf = bootstrap.reliability.iloc[-1], bootstrap.mttf

@@ -21,6 +21,7 @@ from maintlib._pages._answers import (
 )
 from maintlib._pages._guards import accepted, accepting, require_counts, require_seed
 from maintlib.core import redundancy as core
+from maintlib.notebook._display import show_html
 from maintlib.papers import redundancy as paper
 from maintlib.papers.contests import redundancy as contest
 from maintlib.redundancy._engine.scorers import CachedNeighbours
@@ -115,7 +116,7 @@ def table_2(
     rows = {"design": copies, "cost": spent * 1.0, "reliability": R, "score": scores}
     digits = {"cost": 0, "reliability": 6, "score": 6}
     text = notebook.table(pd.DataFrame(rows), digits, printed=paper.printed_table_2())
-    return text.set_axis(["current", *(kind for kind, _ in moves)])
+    return text.set_axis(pd.Index(["current", *(kind for kind, _ in moves)], name="move"))
 
 
 def table_3(given: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
@@ -125,7 +126,7 @@ def table_3(given: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
         shown = given.assign(**{"product of its children": ours["reliability"]})
     else:
         shown = ours.reindex([row[0] for row in paper.INPUTS["units"]])
-    return notebook.table(shown.rename_axis(None), significant=5, printed=printed)
+    return notebook.table(shown, significant=5, printed=printed, rows="unit")
 
 
 def faster_scoring(system: core.System) -> dict[str, Any]:
@@ -141,7 +142,9 @@ def table_4(found: pd.DataFrame) -> None:
         (kind, "cost"): [len(costs) == 1 for costs in paper.best_costs(kind)] for kind in kinds
     }
     printed = notebook.if_unchanged(paper.printed_table_4())
-    text = notebook.table(found, digits, significant=3, printed=printed, mark=has_no_tie)
+    text = notebook.table(
+        found, digits, significant=3, printed=printed, mark=has_no_tie, rows="budget"
+    )
     _layout.by_top_heading(text)
 
 
@@ -153,8 +156,7 @@ def figure_1(system: redundancy.System, best: Mapping[str, core.Design]) -> None
             plots.block_diagram(system, design),
             f"{kind.capitalize()}: cost {design.cost:g}, reliability {design.reliability:.4f}."
             + " A heavy border marks a whole module." * (letter == "b"),
-            alt="A chain of groups of parallel blocks, with these numbers of copies: "
-            f"{design.copies}.",
+            alt=in_words(design),
             number=f"1{letter}",
         )
 
@@ -181,6 +183,18 @@ def what_we_assumed(problems: Mapping[tuple, object], units: Sequence[Any]) -> p
     return notebook.table(ends * 1.0, significant=3)
 
 
+def tally_table(tally: pd.DataFrame) -> None:
+    """Lay out how often tabu search wins, beside the counts that follow from the paper's table."""
+    best = paper.printed_table_5()["O"].groupby(["levels", "method"]).sum().unstack()
+    problems = 40  # for each number of levels
+    theirs = pd.DataFrame({"wins": problems - best["GA"], "loses": problems - best["tabu"]})
+    printed = notebook.if_unchanged(theirs.assign(ties=problems - theirs.sum(axis=1)))
+    text = notebook.table(tally, 2, printed=printed, mark=False)
+    _layout.side_by_side(text, [text])
+    note = "The problems that tabu search wins, ties and loses. Our budgets and our GA are assumed."
+    show_html(f'<p class="figure-note"><em>{note}</em></p>', note)
+
+
 def table_5(measures: pd.DataFrame, digits: int, out_of: pd.Series | None = None) -> None:
     """Lay out some measures as the paper's Table 5 does. O is shown as a count `out_of` so many."""
     printed = notebook.if_unchanged(paper.printed_table_5())
@@ -196,8 +210,8 @@ def table_5(measures: pd.DataFrame, digits: int, out_of: pd.Series | None = None
     for (levels, n, method), row in text.iterrows():
         for (measure, side), value in row.items():
             column = cells.setdefault((f"{levels} levels", method, side), {})
-            column[f"n\u00a0=\u00a0{n}", measure] = value
-    _layout.by_top_heading(pd.DataFrame(cells))
+            column[n, measure] = value
+    _layout.by_top_heading(pd.DataFrame(cells).rename_axis(index=["n", ""]))
 
 
 def gaps_figure(histories: Mapping[str, pd.Series]) -> None:
@@ -261,6 +275,16 @@ def budget_slider(front: pd.DataFrame, budget: float, most: float) -> None:
 def spell(design: core.Design) -> str:
     """Write each unit of a design with its copies, on one line."""
     return "\u00a0".join(f"{unit}×{x}" for unit, x in sorted(design.items(), key=str))
+
+
+def in_words(design: redundancy.Design) -> str:
+    """Describe a design's block diagram, for a reader who cannot see it."""
+    names = [" of type ".join(map(str, u)) if isinstance(u, tuple) else u for u in design.copies]
+    groups = [f"{x} of unit {name}" for name, x in zip(names, design.copies.values(), strict=True)]
+    return (
+        f"Groups of parallel copies stand in series: {', '.join(groups)}. Together they have a "
+        f"reliability of {design.reliability:.4f}."
+    )
 
 
 def fyffe_figure(system: redundancy.System, design: redundancy.Design) -> None:

@@ -53,7 +53,7 @@ def _trace(system: core.System, steps: Sequence[core.Step], numbers: Iterable[in
             "best so far": core.reliability(system, step.best),
             "note": note,
         }
-    return pd.DataFrame(rows.values(), list(rows))
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="iteration"))
 
 
 def _kind(step: core.Step) -> str:
@@ -161,7 +161,7 @@ def genes_table(system: core.System, members: Mapping[str, np.ndarray]) -> pd.Da
         worth = core.cost(system, design), core.reliability(system, design)
         rows.append([*pairs, spell(design), *worth])
     columns = [*system, "design", "cost", "reliability"]
-    return notebook.table(pd.DataFrame(rows, list(members), columns))
+    return notebook.table(pd.DataFrame(rows, list(members), columns), rows="member")
 
 
 def population_slider(

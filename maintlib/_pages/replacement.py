@@ -104,7 +104,7 @@ def survival_figure(ages: np.ndarray, alive: np.ndarray, life: float) -> None:
     notebook.show(
         plots.curves(line, "Age x", "Survival S(x)", marks={"mean life": life}),
         f"The chance that a new part still works at each age. The mean life is {figures(life)}.",
-        alt="Survival falls from 1 towards 0.",
+        alt=f"Survival falls from 1 towards 0, with a mean life of {figures(life)}.",
         number="AR.3",
     )
 
@@ -112,7 +112,9 @@ def survival_figure(ages: np.ndarray, alive: np.ndarray, life: float) -> None:
 def best_age_table(method: str, age: float) -> pd.DataFrame:
     """Set a best age beside the paper's."""
     printed = notebook.if_unchanged(paper.PRINTED["best age"])
-    return notebook.table({"best age": {method: age}}, significant=4, printed=printed)
+    return notebook.table(
+        {"best age": {method: age}}, significant=4, printed=printed, rows="method"
+    )
 
 
 def both_methods_figure(
@@ -120,11 +122,13 @@ def both_methods_figure(
 ) -> None:
     """Draw the two costs near their lowest points."""
     both = pd.DataFrame({"renewal equation": by_renewal, "the paper's series": by_series})
+    marks = {f"series: {age_found:g}": age_found, f"true: {best_age:g}": best_age}
     near = both.loc[0.6 * min(best_age, age_found) : 1.7 * max(best_age, age_found)]
     notebook.show(
-        plots.curves(near, *_AXES, marks={f"{L:g}": L for L in (age_found, best_age)}),
+        plots.curves(near, *_AXES, marks=marks),
         "The cost by both methods, with the lowest point of each marked.",
-        alt="The renewal equation gives a smooth valley. The series swings above and below it.",
+        alt=f"The renewal equation gives a smooth valley, which is lowest at age {best_age:g}. The "
+        f"series swings above and below it, and is lowest at {age_found:g}.",
         number="AR.4",
     )
 

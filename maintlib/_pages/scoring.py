@@ -16,7 +16,6 @@ from maintlib._pages import _layout
 from maintlib._pages._answers import Exercise, judge
 from maintlib._pages._guards import accepted, accepting, require_seed
 from maintlib.papers import scoring as paper
-from maintlib.scoring._fit import _FAR_SHORT
 
 #: The parameter that acts only on the last page.
 ELSEWHERE = ["seed"]
@@ -28,7 +27,9 @@ def accept(namespace: Mapping[str, Any]) -> None:
     with accepting(namespace, published, ["inferred_floors"], ELSEWHERE) as given:
         _checks.flag("two_sided", given.two_sided)
         for person in given.crew:
-            assert len(person) == len(given.factors), f"{person} needs a level for each factor."
+            assert len(person) == len(given.factors), (
+                f"In crew, {person} needs a level for each factor."
+            )
         assert np.shape(given.hours) == (len(given.crew),), (
             "hours needs a number for each of the crew."
         )
@@ -53,7 +54,7 @@ def _checked_fit(given: SimpleNamespace) -> scoring.ScoreFit:
     factors, jobs, targets = given.factors, given.jobs, given.targets
     assert len(set(factors)) == len(factors), "Each factor needs its own name."
     for job in jobs:
-        assert len(job) == len(factors), f"{job} needs a level for each factor."
+        assert len(job) == len(factors), f"In jobs, {job} needs a level for each factor."
     assert all(map(any, jobs)), "Every job needs a level above 0 for some factor."
     assert np.shape(targets) == (len(jobs),), "targets needs a number for each job."
     assert np.shape(given.floors) == (len(factors),), "floors needs a number for each factor."
@@ -117,7 +118,7 @@ def table_2(J: np.ndarray, factors: Sequence[str], targets: Sequence[float]) -> 
     """Lay out a table of scores beside the paper's, whose first column we copied."""
     scores = _tidy(J, targets, factors, _level_names(J.shape[1]))
     printed = notebook.if_unchanged(paper.PRINTED["Table 2"])
-    text = notebook.table(scores, significant=4, printed=printed, mark={"level 1": False})
+    text = notebook.table(scores, significant=6, printed=printed, mark={"level 1": False})
     if printed is None:
         _layout.side_by_side(text, [text])
     else:
@@ -139,7 +140,7 @@ def table_3(achieved: ArrayLike, shortfall: ArrayLike, targets: Sequence[float])
     }
     worth = _tidy(columns, targets, pd.RangeIndex(1, len(targets) + 1, name="job"))
     printed = notebook.if_unchanged(paper.PRINTED["Table 3"])
-    return notebook.table(worth, significant=4, printed=printed)
+    return notebook.table(worth, significant=6, printed=printed)
 
 
 def warn_if_unfit(
@@ -147,7 +148,7 @@ def warn_if_unfit(
 ) -> None:
     """Say if a table should not be used to set a price, and what to change on the page."""
     short = np.clip(np.subtract(targets, job_scores), 0, None).sum() / sum(targets)
-    if short >= _FAR_SHORT:
+    if short >= _checks.MUCH:
         advice = (
             "A target is only the most that a job may score, so nothing pulls the scores up. Set "
             "two_sided = True in the parameters, and give floors, ceiling and step on the scale "

@@ -15,6 +15,7 @@ from maintlib import _checks, notebook, plots, workforce
 from maintlib._pages import _layout
 from maintlib._pages._answers import Exercise, judge, judge_work, keep_for_checks, kept
 from maintlib._pages._guards import accepting, require_counts, require_numbers
+from maintlib.notebook._shown import Cell
 from maintlib.papers import workforce as paper
 from maintlib.papers.contests import workforce as contest
 from maintlib.workforce import Problem, Result
@@ -86,7 +87,7 @@ def plan_table(
     posts = [[f"preventive {what}", f"breakdown {what}"], names["sections"], names["categories"]]
     cells = np.transpose([preventive, breakdown], (3, 4, 0, 1, 2)).reshape(len(rows), -1)
     numbers = pd.DataFrame(cells, rows, pd.MultiIndex.from_product(posts), float)
-    _layout.by_top_heading(notebook.table(numbers, digits))
+    _layout.by_top_heading(notebook.table(numbers, digits, rows="machine, period"))
 
 
 def say_sources() -> None:
@@ -107,7 +108,9 @@ def instance_table(problem: Problem) -> pd.DataFrame:
     sources.loc[["efficiency", "maintenance_hours"], "meaning"] = "by our rule for the limits"
     given = {key: value for part in problem.to_dict().values() for key, value in part.items()}
     values = [str(np.array(given.get(key, [])).round(6).tolist()) for key in sources.index]
-    return notebook.table(sources.assign(value=values))
+    words = sources.assign(value=values).rename(index=lambda key: key.replace("_", " "))
+    notebook.say("To name an input in `changes`, write `_` for each space, as in `op_hours`.")
+    return notebook.table(words, rows="input")
 
 
 def _by_run(runs: pd.DataFrame, column: str) -> dict[str, pd.Series]:
@@ -118,12 +121,13 @@ def _by_run(runs: pd.DataFrame, column: str) -> dict[str, pd.Series]:
 
 def figure_3(runs: pd.DataFrame) -> None:
     """Draw the fitness of each run that ends with a feasible plan."""
-    ends = _by_run(runs, "fitness")
+    ends, means = _by_run(runs, "fitness"), runs.groupby("method")["fitness"].mean()
     notebook.show(
         plots.curves({}, "Run", "Fitness (lower is better)", points=ends),
-        f"The fitness of each run that ends with a feasible plan. SA has {len(ends['SA'])} such "
-        f"runs of {len(runs) // 2}, and DE has {len(ends['DE'])}.",
-        alt="SA's runs lie in a narrow band. DE's are more spread out, and mostly lower.",
+        "The fitness of each run that ends with a feasible plan, on our partly assumed instance. "
+        f"SA has {len(ends['SA'])} such runs of {len(runs) // 2}, and DE has {len(ends['DE'])}.",
+        alt=f"A marker for each run. SA's have a mean fitness of {means['SA']:,.2f}, and DE's of "
+        f"{means['DE']:,.2f}.",
         number="3",
     )
 
@@ -147,7 +151,7 @@ def table_1(summary: pd.DataFrame, feasible: pd.Series) -> None:
     sides = {"ours": ours}
     if (printed := notebook.if_unchanged(paper.printed_table_1())) is not None:
         sides = {"paper": pd.DataFrame(notebook.table(printed.T, 2))} | sides
-    whole = pd.concat(sides, axis=1).rename_axis(columns=[None, None])
+    whole = pd.concat(sides, axis=1).rename_axis(index="fitness", columns=[None, None])
     _layout.side_by_side(whole.fillna("–"), (whole[[side]].dropna() for side in sides))
 
 
@@ -160,6 +164,8 @@ def say_how_far(constant: ArrayLike, means: pd.Series, problem: Problem) -> None
         verdict += ", but your bounds on the workers may not allow it"
     elif fitness < 1e-9:
         verdict += ", so no plan is better"
+    elif fitness > 4:
+        verdict += ", so with your inputs it breaks a constraint"
     elif fitness > means.min():
         verdict += ", so with your inputs it is not the best plan"
     notebook.say(
@@ -187,9 +193,17 @@ def say_how_good(best: Result, runs: pd.DataFrame) -> None:
     )
     notebook.say(
         f"Its plan is {'feasible' if best.feasible else '**not feasible**'}, and scores "
-        f"**{best.score:.4f}** of 4. {rival if scores else ''}This is not a fair contest, because "
+        f"**{best.score:.4f}** of 4. {rival} This is not a fair contest, because "
         f"`solve` tries {best.evaluations:,} plans. Nor is its plan proved to be the best."
     )
+
+
+def goals_table(values: Mapping[str, float], memberships: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """Lay out the four goals, whose values are of very different sizes."""
+    numbers = pd.DataFrame({"value": values, "membership": memberships}, dtype=float)
+    text = notebook.table(numbers, 2, rows="goal")
+    text["value"] = [Cell.of(notebook.figures(x, 4), x) for x in numbers["value"]]
+    return text.rename(index=lambda goal: goal.replace("_", " "))
 
 
 def say_tight_constraints(best: Result) -> None:

@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 from maintlib import _checks, notebook, plots
 from maintlib._pages._answers import as_floats, is_blank, judge_work
 from maintlib._pages._guards import accepting, require_counts, require_numbers
+from maintlib._pages.workforce import goals_table
 from maintlib.core import workforce as core
 from maintlib.papers import workforce as paper
 from maintlib.workforce import Problem
 
+__all__ = ["goals_table"]
 _AXES = "Preventive hours w", "Breakdown hours v"
 _SHADE = "#FBE3D0"
 _YLIM = 700, 1300
@@ -84,7 +86,7 @@ def _pair(z: Any) -> str:
 def _landscape(heights: pd.DataFrame, edge: pd.Series, plans: Mapping[str, Any]) -> Figure:
     """Draw two tables by v and w as a map, and mark some plans on it."""
     figure = plots.curves({}, *_AXES, points={name: _dots(z) for name, z in plans.items()})
-    figure.set_figheight(4.6)
+    figure.set_figheight(4.2)
     axes, ws, vs = figure.axes[0], heights.columns, heights.index
     axes.fill_between(edge.index, vs[0], edge.fillna(vs[-1]), color=_SHADE, lw=0, zorder=0)
     axes.clabel(axes.contour(ws, vs, heights, 12, colors="grey", linewidths=0.8))
@@ -132,7 +134,7 @@ def trials_table(steps: Sequence[core.Trial]) -> pd.DataFrame:
         }
         for number, step in enumerate(steps[1:], start=1)
     }
-    return notebook.table(pd.DataFrame(rows.values(), list(rows)), 3)
+    return notebook.table(pd.DataFrame(rows.values(), list(rows)), 3, rows="iteration")
 
 
 def annealing_slider(steps: Sequence[core.Trial], edge: pd.Series) -> None:

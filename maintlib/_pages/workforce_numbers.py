@@ -29,14 +29,14 @@ def by_machine_and_period(digits: int | Mapping[str, int], **columns: ArrayLike)
     """Lay out some arrays for the paper's plant, with a row for each machine and period."""
     rows = pd.MultiIndex.from_product([NAMES["machines"], _PERIODS])
     numbers = pd.DataFrame({name: np.ravel(values) for name, values in columns.items()}, rows)
-    return notebook.table(numbers, digits)
+    return notebook.table(numbers, digits, rows=["machine", "period"])
 
 
 def beside_the_paper(goal: str, value: float) -> pd.DataFrame:
     """Lay out one goal, as the paper's own tables give it, beside its printed value."""
     name = goal.replace("_", " ")
-    printed = {name: [float(paper.PRINTED_GOALS[goal])]}
-    return notebook.table({name: [value]}, 2, printed=printed).set_axis([""])
+    printed = {"value": {name: float(paper.PRINTED_GOALS[goal])}}
+    return notebook.table({"value": {name: value}}, 2, printed=printed, rows="goal")
 
 
 def fuzzy_sets_figure(low_zero: float, g: np.ndarray) -> None:
@@ -57,4 +57,4 @@ def table_2(goals: Mapping[str, float], memberships: Mapping[str, ArrayLike]) ->
     ours = pd.DataFrame({"value": goals, "membership": memberships}, dtype=float)
     printed = pd.DataFrame({"value": paper.PRINTED_GOALS, "membership": "1"}).astype(float)
     text = notebook.table(ours, 2, printed=printed, mark=False)
-    return text.set_axis(_GOALS)
+    return text.set_axis(pd.Index(_GOALS, name="goal"))

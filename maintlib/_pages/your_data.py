@@ -11,6 +11,7 @@ from scipy import stats
 from maintlib import _checks, plots, tables
 from maintlib._pages._files import begins, begins_settings, if_simulated
 from maintlib._pages._guards import accepting, require_numbers, require_seed
+from maintlib._pages.redundancy import in_words
 from maintlib.notebook import _accepted, escape, figures, say, show
 from maintlib.replacement import AgeReplacement, Optimum
 
@@ -82,6 +83,8 @@ def require_enough_days(log: pd.DataFrame, bands: Sequence[float]) -> None:
 
 def reliability_figure(bootstrap: Any, target: float, file: object) -> None:
     """Draw the reliability in its band."""
+    R = bootstrap.reliability["estimate"]
+    last_day = R.index[target <= R].max()
     show(
         plots.curves(
             {"estimate": bootstrap.reliability["estimate"]},
@@ -91,7 +94,8 @@ def reliability_figure(bootstrap: Any, target: float, file: object) -> None:
             levels={"target": target},
         ),
         "The chance of no severe day so far." + if_simulated(file),
-        alt="A falling reliability curve in a shaded band, with a horizontal target line.",
+        alt="Reliability falls inside a shaded band. It meets the target until about day "
+        f"{last_day}.",
         number="YD.1",
     )
 
@@ -171,7 +175,8 @@ def readings_figure(readings: pd.DataFrame, wear: Any, file: object) -> None:
             levels={"failure threshold": wear.threshold},
         ),
         "Each part's readings, against the fitted process." + if_simulated(file),
-        alt="A thin line for each part, over a widening band around the fitted mean.",
+        alt="Each part's thin line of readings runs over a band that widens around the fitted "
+        f"mean. By that fit, a part lasts {figures(wear.mean())} on average.",
         number="YD.2",
     )
 
@@ -198,8 +203,8 @@ def cost_figure(
             levels={"run to failure": best.run_to_failure_cost},
         ),
         "The long-run cost of replacing at each age." + if_simulated(file),
-        alt="The cost against the replacement age in a shaded band, beside the cost of running "
-        "to failure.",
+        alt=f"The cost curve, in a shaded band. At its lowest, it is {best.saving:.0%} below the "
+        "cost of running to failure.",
         number=number,
     )
 
@@ -246,7 +251,8 @@ def probability_paper(life: Any, file: object) -> None:
     show(
         plots.probability_plot(life),
         "The share of parts failed by each age, on Weibull paper." + if_simulated(file),
-        alt="Observed shares as points, with the fitted line in a shaded band.",
+        alt="The observed shares are points, beside the fitted line in its band. By that line, "
+        f"half of the parts have failed at age {figures(life.ppf(0.5))}.",
         number="YD.4",
     )
 
@@ -285,7 +291,7 @@ def design_figure(system: Any, design: Any, file: object) -> None:
     show(
         plots.block_diagram(system, design),
         "The most reliable design within the budget." + if_simulated(file),
-        alt=f"Groups of parallel blocks in series, with these numbers of copies: {design.copies}.",
+        alt=in_words(design),
         number="YD.6",
     )
 
@@ -307,7 +313,8 @@ def points_figure(points: pd.DataFrame, quote: Any, *files: object) -> None:
     show(
         plots.intervals(ranges, "Points", "all equally good tables"),
         "Each person's points, and their range." + if_simulated(*files),
-        alt="One horizontal bar for each person, with a marker at the quoted points.",
+        alt="Each person has a bar, with a marker at the quoted points. The widest bar spans "
+        f"{(points['high'] - points['low']).max():z.3g} points.",
         number="YD.7",
     )
 
@@ -332,7 +339,8 @@ def hours_figure(stressed: Mapping[int, Any], file: object) -> None:
     show(
         plots.curves({"hours": hours}, xlabel, "Mean hours a month", points=failing),
         "The same staff under other failure rates." + if_simulated(file),
-        alt="The hours against the failure rate, with a marker wherever the plan is not feasible.",
+        alt=f"The hours go from {hours.iloc[0]:.0f} to {hours.iloc[-1]:.0f} a month as failures "
+        "rise. A marker shows wherever the plan is not feasible.",
         number="YD.8",
     )
 

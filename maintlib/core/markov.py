@@ -3,7 +3,7 @@
 The machine is in one state each day, and the states are numbered from 0. P[i, j] is
 the probability that a day in state i is followed by a day in state j. So each row of P
 adds up to 1. Typed numbers are often rounded, so a row that misses 1 by up to 0.02 is
-divided by its total. That always comes with a warning.
+normally divided by its total. Whatever we do with such a row, a warning says so.
 """
 
 import numpy as np
@@ -41,7 +41,7 @@ def stationary(P: ArrayLike) -> np.ndarray:
     left[-1, :] = 1
     right[-1] = 1
     _checks.require_one_solution(left)
-    return np.linalg.solve(left, right)
+    return np.linalg.solve(left, right) + 0.0  # adding 0 turns -0.0 into 0.0
 
 
 def reliability(P: ArrayLike, up: ArrayLike, start: int, n: int) -> float:

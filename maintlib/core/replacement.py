@@ -6,7 +6,7 @@ exp(-r u), where r is the discount rate. V(t) is the expected total of the payme
 to time t. S(x) is the probability that a new part survives to age x.
 
 The paper finds V by `transform` and then `series`. `euler` and `renewal_cost` are our
-checks on that.
+checks on that. A number such as AR.4 is an equation of the chapter Age replacement.
 """
 
 import math

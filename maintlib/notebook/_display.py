@@ -6,7 +6,7 @@ import math
 import re
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -109,7 +109,7 @@ def show(figure: Figure | Explorer, caption: str, alt: str, *, number: str = "")
     forms = (
         figure._repr_mimebundle_() if isinstance(figure, Explorer) else {"image/png": png(still)}
     )
-    details = {"alt": alt, "width": round(100 * still.get_figwidth())}
+    details = {"alt": alt, "width": min(round(110 * still.get_figwidth()), 700)}
     display(forms | {"text/plain": alt}, metadata={"image/png": details}, raw=True)
     label = '<strong id="figure-{0}">Figure {0}.</strong> '.format(html.escape(number))
     note = f"{label if number else ''}<em>{html.escape(caption)}</em>"
@@ -123,6 +123,7 @@ def table(
     significant: int = 0,
     printed: _Columns | None = None,
     mark: bool | Mapping[Any, ArrayLike] = True,
+    rows: str | Sequence[str] | None = None,
 ) -> Shown:
     """Return a table as text, with a fixed number of decimals.
 
@@ -146,6 +147,8 @@ def table(
     mark : bool or mapping
         False leaves out the marks, for numbers that need not agree. A mapping says for some of the
         columns which of their rows may be marked.
+    rows : str or list of str, optional
+        The heading over the row labels, or over each level of them. By default, the index's name.
 
     Examples
     --------
@@ -178,10 +181,7 @@ def table(
         cells.append(list(map(Cell.of, ours, column)))
     columns = frame.columns if printed is None else pd.MultiIndex.from_tuples(labels)
     text = Shown(cells, columns, frame.index, dtype=object).T
-    if text.index.name and text.columns.nlevels == 1:  # saves pandas' extra header row
-        corner = " \\ ".join(str(name) for name in (text.index.name, text.columns.name) if name)
-        text = text.rename_axis(index=None, columns=corner)
-    return text
+    return text if rows is None else text.rename_axis(index=rows)
 
 
 def _as_frame(data: Any) -> pd.DataFrame:

@@ -41,6 +41,21 @@ for _letter in map(chr, range(0x2070, 0x209D)):  # the raised and the lowered le
 _ALSO_KNOWN = "‘’“”…€"  # to pdflatex, besides the Latin alphabets
 
 
+def with_rows_heading_raised(html: str, table: pd.DataFrame) -> str:
+    """Drop the line that pandas adds for the names of an index, and put them in the line above."""
+    head, end, body = html.partition("</thead>")
+    *lines, last = head.split("<tr")
+    if not any(table.index.names) or len(lines) != table.columns.nlevels + 1:
+        return html
+    names = iter(re.findall("<th>(.*?)</th>", last))
+
+    def raised(cell: re.Match[str]) -> str:  # it may hold the name of the columns
+        return "<th>" + " \\ ".join(filter(None, [next(names), cell[1]])) + "</th>"
+
+    lines[-1] = re.sub("<th>(.*?)</th>", raised, lines[-1], count=table.index.nlevels)
+    return "<tr".join(lines) + end + body
+
+
 class Cell(str):
     """The text of a cell, with the value from which it was written."""
 
@@ -59,6 +74,15 @@ class Shown(pd.DataFrame):
     @property
     def _constructor(self) -> type[Self]:
         return type(self)
+
+    def to_html(self, buf: Any = None, **options: Any) -> Any:
+        """Return the table as HTML. The rows' heading shares a line with the columns' headings."""
+        html = super().to_html(buf, **options)
+        return html and with_rows_heading_raised(html, self)
+
+    def _repr_html_(self) -> str | None:
+        html = super()._repr_html_()
+        return html and with_rows_heading_raised(html, self)
 
     def to_numbers(self) -> pd.DataFrame:
         """Return the values behind the text, with all their digits and no marks."""

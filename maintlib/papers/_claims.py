@@ -157,6 +157,7 @@ class Paper:
         rows = [(c.where, c.printed, c.shown, c._kind, c.reason) for c in chosen]
         table = pd.DataFrame(rows, [c.what for c in chosen])
         table.columns = ["where", "printed", "computed", "verdict", "why"]
+        table.columns.name = "claim"  # which pandas shows over the row labels
         return table if any(table["why"]) else table.drop(columns="why")
 
     def __repr__(self) -> str:

@@ -18,7 +18,7 @@ INPUTS: dict[str, Any] = {
     "start": "good",
     "days": 22,
 }
-_LONG_RUN_SECTION = "The long run"
+_LONG_RUN_SECTION = "The long run: P²²"
 _RELIABILITY_SECTION = "Table 2: the reliability"
 LOG_DAYS = (date(2015, 5, 31) - date(2014, 3, 3)).days + 1
 
@@ -173,7 +173,8 @@ PAPER = Paper(
     "Markov reliability",
     "Andriani, Firdaniza and Irianingsih (2017)",
     "How long can a machine go between services?",
-    "We get the paper's numbers. But they do not support its advice to service every 22 days.",
+    "The machine is in good condition on 43% of days, and has a 1.3% chance of running for 22 "
+    "days, as the paper says. But that does not support its advice to service every 22 days.",
     _audit,
     _conclude,
     (_LONG_RUN_SECTION, _RELIABILITY_SECTION, "The advice to service every 22 days"),

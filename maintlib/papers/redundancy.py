@@ -221,7 +221,7 @@ def _table_2_claims() -> Iterator[Claim]:
     R_feas = exact[0]
     R_all = round(core.reliability(core.tree(TABLE_1), INFERRED_R_ALL_DESIGN), 6)
     scores = core.penalised(exact, cost, INFERRED_LIMIT, R_all, R_feas)
-    inputs = f"a budget of {INFERRED_LIMIT}, and an R_all that we take from the same table"
+    inputs = f"a budget of {INFERRED_LIMIT}, and a value of R(all) from the same table"
     for row, move in enumerate(moves):
         name, is_over = f"row {row + 1} ({move})", cost[row] > INFERRED_LIMIT
         yield Claim("Table 2", f"{name}, cost", printed[row, 0], cost[row], section)
@@ -334,8 +334,8 @@ PAPER = Paper(
     "Redundancy allocation",
     "Jang and Kim (2014)",
     "Which spares buy the most reliability?",
-    "The paper's designs are the best possible. Its tabu search beats a simple genetic algorithm, "
-    "but not a stronger one.",
+    "All 40 designs in the paper's Table 4 are the best possible. Its tabu search beats a simple "
+    "genetic algorithm on 62 of our 80 problems (the paper has 75), but not a stronger one.",
     _audit,
     _conclude,
     (_TABLE_4_SECTION, _TABLE_5_SECTION),

@@ -36,7 +36,7 @@ ASSUMED_A = 7
 _WEAR = INPUTS["mean_rate"], INPUTS["variance_rate"], INPUTS["threshold"]
 _COSTS = INPUTS["preventive_cost"], INPUTS["failure_cost"], INPUTS["discount_rate"]
 _FIGURE_SECTION = "Figure 1: the cost at each age"
-_TRUE_SECTION = "The true best age"
+_TRUE_SECTION = "The true best age L*"
 
 
 def policy() -> AgeReplacement:
@@ -115,7 +115,8 @@ PAPER = Paper(
     "Age replacement",
     "Ayuriza, Suyono and Hermin (n.d.)",
     "At what age should a wearing part be replaced?",
-    "We get the paper's age, but only by stopping a sum too early. The true best age is later.",
+    "We get the paper's best age of 2.1, but only by stopping a sum too early. The true best age "
+    "is 2.6, and replacing at 2.1 costs 9% more.",
     _audit,
     _conclude,
     (_FIGURE_SECTION, _TRUE_SECTION),

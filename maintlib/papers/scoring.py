@@ -165,7 +165,8 @@ PAPER = Paper(
     "Job scores",
     "Gupta (2013)",
     "What should a repair cost, given how hard it is?",
-    "We get the paper's table of scores, but only from other minimum scores than its text gives.",
+    "We get the paper's table of scores, and its bill of 948. But we need other minimum scores "
+    "than its text gives: with those, its goals conflict by 6 points.",
     _audit,
     _conclude,
     (_TABLE_2_SECTION, _TABLE_3_SECTION, _TEXT_FLOORS_SECTION),

@@ -245,8 +245,9 @@ PAPER = Paper(
     "Workforce allocation",
     "Ighravwe and Oke (2016)",
     "How many technicians, and of what kind?",
-    "The paper finds that annealing beats differential evolution. In our version of its plant it "
-    "loses, but the winner depends on inputs that the paper does not publish.",
+    "The paper finds that simulated annealing (SA) beats differential evolution (DE). On our "
+    "partly assumed plant, SA wins only 14% of the comparisons. With other assumptions "
+    "it draws or wins.",
     _audit,
     _conclude,
     ("Figures 3 and 4: the thirty runs", _CONTEST_SECTION),

@@ -156,6 +156,7 @@ def intervals(table: pd.DataFrame, xlabel: str, label: str) -> Figure:
 
 
 def _mark(axes: Axes, marks: Mapping[str, float] | None) -> None:
-    for label, mark in (marks or {}).items():
+    for number, (label, mark) in enumerate((marks or {}).items()):
         axes.axvline(mark, color=GREY, lw=1, ls=":")
-        axes.annotate(label, (mark, 1), (3, 0), axes.get_xaxis_transform(), va="top", **_NOTE)
+        shift = 3, -13 * (number % 2)  # so that the labels of two close marks do not collide
+        axes.annotate(label, (mark, 1), shift, axes.get_xaxis_transform(), va="top", **_NOTE)

@@ -23,7 +23,7 @@ def probability_plot(life: FittedLifetime, xlabel: str = "Age") -> Figure:
     """
     if not isinstance(life, FittedLifetime):
         raise ValueError(f"Give a result of fit_lifetime, not a {type(life).__name__}.")
-    figure, axes = canvas(4.2)
+    figure, axes = canvas(3.8)
     seen = life._observed()
     oldest = life.data["time"].max()
     seen = seen.clip(upper=0.999)  # the paper has no place for 100%

@@ -23,7 +23,7 @@ def transition_diagram(chain: MarkovChain | pd.DataFrame) -> Figure:
     size = len(labelled)
     if size > _MAX_STATES:
         raise ValueError(f"A diagram of {size} states is unreadable; the limit is {_MAX_STATES}.")
-    figure, axes = canvas(4.2)
+    figure, axes = canvas(4.2, width=5 if size < 5 else 7)
     # Points are complex numbers, so that multiplying turns them.
     centres = max(1, size / 3.5) * np.exp(1j * np.pi * (0.5 + (1 - 2 * np.arange(size)) / size))
     for state, centre in zip(labelled.index, centres, strict=True):

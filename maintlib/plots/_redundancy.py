@@ -42,7 +42,8 @@ def block_diagram(system: System, design: Design) -> Figure:
     marks = {unit: _mark(types, needs[unit]) for unit, types in groups.items()}
     between = 0.7 if any(marks.values()) else 0.3
     heights = [_PITCH * max(len(labels) for _, labels in row) + between for row in rows]
-    figure, axes = canvas(sum(heights) + 0.1)
+    is_short = all(len(label) < 7 for _, labels in used for label in labels)
+    figure, axes = canvas(sum(heights) + 0.1, width=5 if is_short else 7)
     tops = -np.cumsum([0, *heights])
     wire: list[tuple[float, float]] = []
     for row, top, bottom in zip(rows, tops, tops[1:], strict=False):

@@ -35,7 +35,7 @@ def _box(axes: Axes, x: float, y: float, text: object, fill: str, width: float =
 
 
 def _label(axes: Axes, x: float, y: float, text: object, side: str = "center") -> None:
-    axes.text(x, y, str(text), ha=side, va="center", size=12)
+    axes.text(x, y, str(text), ha=side, va="center", size=11)
 
 
 def _days() -> Figure:
@@ -44,7 +44,7 @@ def _days() -> Figure:
     record += ["good", "good", "severe"]
     pairs = list(pairwise(record))
     marked = "good", "slight"
-    figure, axes = canvas(3)
+    figure, axes = canvas(3, width=7)
     for day, state in enumerate(record):
         _label(axes, day, -0.8, f"day {day}")
         _box(axes, day, 0, state, fills[state])
@@ -65,12 +65,12 @@ def _days() -> Figure:
 def _cycles() -> Figure:
     moments = np.array([0, 2, 3.5, 5.5, 7.5])
     totals = np.cumsum([0, 3, 5, 3, 0] * np.exp(-0.1 * moments))
-    planned = "reaches age 2:\npay 3", _BLUE
+    planned = "at age 2:\npay 3", _BLUE
     endings = [
         planned,
-        ("fails at 1.5:\npay 5", _ORANGE),
+        ("fails:\npay 5", _ORANGE),
         planned,
-        ("ends after\nthe horizon", "white"),
+        ("ends too\nlate", "white"),
     ]
     figure, stairs = canvas(3.4)
     timeline = stairs.inset_axes((0, 1.03, 1, 0.3), sharex=stairs)
@@ -116,16 +116,16 @@ def _tree() -> Figure:
             axes.plot([places[parent], x], [y - 1.05, y - 0.45], color=GREY, lw=1)
         kind = ["system", "module", "part"][len(parent)]
         text = f"{kind} {unit}" + (f"\n× {copies[unit]}" if unit in copies else "")
-        _box(axes, x, y, text, _YELLOW if unit in copies else "white", 0.88)
+        _box(axes, x, y, text, _YELLOW if unit in copies else "white", 0.94)
     axes.set(xlim=(-0.5, 4.5), ylim=(5.05, 0.95))
     axes.set_axis_off()
     return figure
 
 
 def _plant() -> Figure:
-    figure, plant = canvas(3)
+    figure, plant = canvas(2.6, width=6)
     _box(plant, 0, 0, "6 preventive workers\n1,050 hours each", _BLUE, 2.7)
-    _box(plant, 0, 1.5, "the machine stands still\nfor 2,000 hours", "white", 2.7)
+    _box(plant, 0, 1.5, "the machine stops\nfor 2,000 hours", "white", 2.7)
     _box(plant, 0, 3, "4 breakdown workers\n950 hours each", _ORANGE, 2.7)
     for start, end in [(0.45, 1.05), (2.55, 1.95)]:
         plant.annotate("", (0, end), (0, start), arrowprops={"arrowstyle": "->", "lw": 1.5})

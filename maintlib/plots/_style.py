@@ -52,7 +52,7 @@ def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
 def png(figure: Figure) -> bytes:
     """Render a figure sharply enough for a high-density screen."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    figure.savefig(buffer, format="png", dpi=200, metadata={"Software": None})
     return buffer.getvalue()
 
 
@@ -66,9 +66,9 @@ class _NotebookFigure(Figure):
             super().savefig(*args, **options)
 
 
-def canvas(height: float = 3.6) -> tuple[Figure, Axes]:
-    """Start a figure as wide as the book's text."""
-    figure = _NotebookFigure(figsize=(7, height), layout="constrained")
+def canvas(height: float = 3.3, width: float = 5) -> tuple[Figure, Axes]:
+    """Start a figure. At the usual width, its labels can still be read on a phone."""
+    figure = _NotebookFigure(figsize=(width, height), layout="constrained")
     return figure, figure.add_subplot()
 
 
@@ -77,7 +77,7 @@ def legend(figure: Figure, keys: list[Key]) -> None:
     if len(keys) > 1:
         handles = [handle for handle, _ in keys]
         labels = [str(label) for _, label in keys]
-        per_row = max(1, 72 // (max(map(len, labels)) + 6))
+        per_row = max(1, 56 // (max(map(len, labels)) + 7))
         # Some versions of matplotlib leave out a label that starts with _, so set the texts later.
         box = figure.legend(handles, ["?"] * len(keys), loc="outside upper center", ncols=per_row)
         for text, label in zip(box.get_texts(), labels, strict=True):

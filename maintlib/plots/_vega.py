@@ -21,6 +21,7 @@ Spec = dict[str, Any]
 VEGA_LITE = "application/vnd.vegalite.v5+json"
 _DASHES = ([1, 0], [6, 3], [6, 3, 1, 3], [2, 2])
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
+_FONT = "DejaVu Sans, Verdana, sans-serif"  # matplotlib's, or one that looks much like it
 _AXIS = {"labelFontSize": 12, "titleFontSize": 13, "titleFontWeight": "normal"}
 _LEGEND = {"orient": "bottom", "columns": 2, "labelFontSize": 12, "symbolSize": 400}
 _NOTE = {"x": 0, "y": -34, "align": "left", "baseline": "top", "lineBreak": "\n", "fontSize": 12}
@@ -124,7 +125,7 @@ def chart(
         "width": 560,
         "height": 260,
         "background": "white",
-        "config": {"axis": _AXIS | {"gridColor": "#E6E6E6"}, "legend": legend},
+        "config": {"font": _FONT, "axis": _AXIS | {"gridColor": "#E6E6E6"}, "legend": legend},
         "data": {"values": [_row(n, view, kinds, across, up) for n, view in enumerate(views)]},
         "layer": layers,
     }

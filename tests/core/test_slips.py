@@ -82,7 +82,7 @@ def test_decimals_that_were_cut_off():
     typed = [[0.666, 0.166, 0.166], [0.25, 0.5, 0.25], [0.1, 0.1, 0.8]]
     with pytest.warns(UserWarning, match="divide"):
         assert_allclose(markov.stationary(typed), [0.3, 0.2, 0.5], atol=1e-3)
-    with pytest.warns(UserWarning, match="as a part"):
+    with pytest.warns(UserWarning, match="take P as a part"):
         markov.n_step(typed, 365)
 
 
@@ -135,7 +135,7 @@ def test_a_matrix_typed_by_columns_is_named_however_close_its_rows_are(by_rows):
 @given(
     st.integers(0, 2),
     st.integers(0, 2),
-    st.sampled_from([1e-6, 1e-3, 0.01, 0.03, 0.2, 5]),
+    st.sampled_from([1e-9, 1e-6, 1e-3, 0.01, 0.03, 0.2, 5]),
     st.booleans(),
 )
 def test_a_row_that_does_not_add_up_to_1_never_passes_in_silence(row, column, typo, is_lower):
@@ -147,7 +147,7 @@ def test_a_row_that_does_not_add_up_to_1_never_passes_in_silence(row, column, ty
         lambda P: markov.reliability(P, [0], 0, 2),
         lambda P: markov.reliability(P, [0, 1, 2], 0, 2),
     ):
-        assert f"{typed[row].sum():.7g}" in said(use, typed)
+        assert f"{typed[row].sum():.12g}" in said(use, typed)
 
 
 @ROUNDED

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from maintlib.core._checks import warn
 
 Array = np.ndarray
-_EXACT = 1e-7  # a total this close to 1 is 1, even in single precision
 
 
 def table_of_counts(counts: ArrayLike) -> Array:
@@ -40,8 +39,9 @@ def whole_chain_or_part(P: ArrayLike) -> Array:
     """Take P as a whole chain if rounding explains each short row, or as a part."""
     P = _square(P)
     missing = 1 - P.sum(axis=1)
-    if (missing < [max(_most_lost_by_rounding(row), _EXACT) for row in P]).all():
-        return whole_chain(P)
+    if (missing < [_most_lost_by_rounding(row) for row in P]).all():
+        advice = "If P is a part of a matrix, use np.linalg.matrix_power(P, n)"
+        return _scaled(P, _is_near_1(P), f"so we divide each by its total. {advice}")
     return _part(P)
 
 
@@ -55,7 +55,8 @@ def chain_and_up_states(P: ArrayLike, up: Any, start: int) -> tuple[Array, list[
             "and include start."
         )
     if len(U) < len(P) and _is_near_1(P)[U].all():  # the other rows have no effect
-        return _scaled(P, _is_near_1(P), "so we divide those near 1 by their totals"), U
+        reading = "so we divide each up state's by its total, and ignore the others"
+        return _scaled(P, _is_near_1(P), reading), U
     return _part(P), U  # failed states have been left out
 
 
@@ -71,37 +72,45 @@ def require_one_solution(equations: Array) -> None:
 
 
 def _part(P: Array) -> Array:
-    reading = "so we take P as a part of a matrix. If it is a whole one, mend the rows"
+    reading = "so we take P as a part of a matrix, and scale only a row that is over 1"
     return _scaled(P, P.sum(axis=1) > 1, reading)
 
 
 def _scaled(P: Array, rows: Array, reading: str) -> Array:
     """Divide some rows by their totals. Speak up unless every row added up to 1."""
     totals = P.sum(axis=1)
-    if (totals[~_is_near_1(P)] > 1).any():
+    is_far_over = (totals > 1) & ~_is_near_1(P)
+    if is_far_over.any():
         raise ValueError(_about_totals(P, "but each must add up to 1"))
-    if not np.allclose(totals, 1, rtol=0, atol=_EXACT):
+    if not np.allclose(totals, 1, rtol=0, atol=_precision(P)):
         warn(_about_totals(P, reading))
     return P / np.where(rows, totals, 1)[:, np.newaxis]
 
 
 def _is_near_1(P: Array) -> Array:
-    """Mark the rows within 0.02 of 1. A long row may miss by 0.005 for each state."""
-    return abs(P.sum(axis=1) - 1) <= max(0.02, 0.005 * len(P)) + _EXACT
+    """Mark the rows within 0.02 of 1. With many states, allow 0.005 for each."""
+    return abs(P.sum(axis=1) - 1) <= max(0.02, 0.005 * len(P)) + _precision(P)
 
 
 def _most_lost_by_rounding(row: Array) -> float:
-    """Return half of the row's last decimal for each number. 0.5 counts as 0.50."""
+    """Return half of the last decimal for each number, with two decimals at least."""
+    tiny = _precision(row)
     for decimals in range(2, 7):
-        if np.allclose(row, row.round(decimals), rtol=0, atol=_EXACT):
-            return np.count_nonzero(row) * 0.5 * 10.0**-decimals - _EXACT
-    return _EXACT
+        if np.allclose(row, row.round(decimals), rtol=0, atol=tiny):
+            return max(np.count_nonzero(row) * 0.5 * 10.0**-decimals - tiny, tiny)
+    return tiny
+
+
+def _precision(numbers: Array) -> float:
+    """Return the error that the computer's own arithmetic can explain."""
+    is_single_precision = (numbers == numbers.astype(np.float32)).all()
+    return 1e-7 if is_single_precision else 1e-12
 
 
 def _about_totals(P: Array, consequence: str) -> str:
-    totals = ", ".join(f"{total:.7g}" for total in P.sum(axis=1))
+    totals = ", ".join(f"{total:.12g}" for total in P.sum(axis=1))
     message = f"The rows of P add up to {totals}, {consequence}."
-    if np.allclose(P.sum(axis=0), 1, rtol=0, atol=_EXACT):
+    if _is_near_1(P.T).all():
         message += " If P is typed by columns, pass np.transpose(P)."
     return message
 

@@ -117,12 +117,12 @@ def genetic_search(
         costs, log_R = _evaluate(system, population)
         fitness = fitness_of(costs, log_R, budget)
 
-        # Keep the most reliable design. One that is over the budget cannot be it.
-        if_affordable = np.where(fits(costs, budget), log_R.round(12), -math.inf)
-        leader = if_affordable.argmax()
-        if if_affordable[leader] > best_log_R:
+        # Keep the most reliable design that is within the budget.
+        candidates = np.where(fits(costs, budget), log_R.round(12), -math.inf)
+        leader = candidates.argmax()
+        if candidates[leader] > best_log_R:
             best = decode(system, population[leader])
-            best_log_R = if_affordable[leader]
+            best_log_R = candidates[leader]
             idle = 0
         else:
             idle += 1

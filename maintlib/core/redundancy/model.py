@@ -1,7 +1,8 @@
 """A system, the cost and reliability of a design for it, and the best design.
 
 The paper's two formulas are `unit_cost` and `unit_reliability`. All the rest follows
-from them, so they are the place to try another model.
+from them, so they are the place to try another model. In any model, more copies must
+never cost less, or be less reliable.
 """
 
 import math
@@ -127,7 +128,7 @@ def may_have(unit: Unit, x: int, budget: float) -> bool:
     if fits(unit_cost(unit, x), budget):
         return True
     # Tabu search may overspend for a while. So we also try copies that cost too much,
-    # as long as their price and their connections would each fit by itself.
+    # unless their price alone, or their connections alone, are over the budget.
     price_only, connections_only = unit._replace(lam=0), unit._replace(c=0)
     return all(fits(unit_cost(u, x), budget) for u in (price_only, connections_only))
 
@@ -187,6 +188,7 @@ def _worth_keeping(costs: Array, log_R: Array, budget: float) -> tuple[Array, Ar
     order = costs[rows, columns].argsort(kind="stable")  # the cheapest first
     rows, columns = rows[order], columns[order]
     in_order = log_R[rows, columns]
+    # For each design, the best reliability among all the cheaper ones.
     best_before = np.maximum.accumulate(np.append(-math.inf, in_order))[:-1]
     is_better = in_order > best_before + TIE
     return rows[is_better], columns[is_better]

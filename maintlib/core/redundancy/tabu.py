@@ -309,5 +309,5 @@ def tabu_search(
         for step in one_start(system, budget, design, neighbours_of, patience, rng):
             if step.best_log_R > best_log_R + TIE:
                 best, best_log_R = step.best, step.best_log_R
-            # Report a copy of the step that has the best design of all the starts.
+            # Report the step, but with the best design from all the starts so far.
             yield step._replace(best=best, best_log_R=best_log_R)
