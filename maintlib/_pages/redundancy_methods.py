@@ -95,7 +95,9 @@ def first_aspiration(system: core.System, steps: Sequence[core.Step]) -> pd.Data
     """Lay out the first iteration that uses aspiration, and the one before it."""
     used = [i for i, s in enumerate(steps) if s.move and _state(s.design, s.move) in s.tabu]
     if not used:
-        notebook.say("This run never uses aspiration. Try another start, budget or seed.")
+        notebook.say(
+            "This run never uses aspiration. Try another start, budget or seed in this cell."
+        )
         return None
     return notebook.table(_trace(system, steps, [max(used[0] - 1, 1), used[0]]))
 

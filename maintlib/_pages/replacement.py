@@ -36,7 +36,7 @@ def accept_beyond(namespace: Mapping[str, Any]) -> None:
         _check(given)
         life = _wear(given).mean()
         assert given.horizon >= life / 2, f"horizon must be half a life or more: {life / 2:.3g}."
-        require_few_lives(given.horizon, life)
+        check_horizon(given.horizon, life)
         _policy(given).series_cost(life, given.A, given.M, given.n)
         paper.ages_to_try(life, given.youngest, given.oldest)
         require_numbers(given, "stop_cost", or_none=True)
@@ -57,8 +57,14 @@ def _check(given: SimpleNamespace) -> None:
     _checks.whole("n", given.n, least=1, most=1000)
 
 
-def require_few_lives(horizon: float, life: float) -> None:
-    """Refuse a horizon for which the renewal equation would take many minutes."""
+def check_horizon(horizon: float, life: float) -> None:
+    """Refuse a horizon that would take many minutes, and doubt one that few parts fail within."""
+    if horizon < life / 2:
+        notebook.say(
+            f"**The horizon is short**: it is {horizon:g}, and a part lasts {figures(life)} on "
+            "average. So the best age below may say little. Check that `horizon` and "
+            "`discount_rate` use the same unit of time as `S`."
+        )
     if not horizon <= 2000 * life:
         raise ValueError(f"horizon may be at most 2,000 lives, and a part lasts {life:.3g}.")
 
@@ -98,7 +104,10 @@ def wear_figure(times: np.ndarray, paths: np.ndarray, mean_rate: float, threshol
 def survival_figure(ages: np.ndarray, alive: np.ndarray, life: float) -> None:
     """Draw S, up to an age that few parts reach."""
     if not alive[-1] < 1e-6 < 0.99 <= alive[0]:
-        raise ValueError(f"S must fall from 1 to 0, not from {alive[0]:g} to {alive[-1]:g}.")
+        raise ValueError(
+            f"S must fall from 1 to 0, not from {alive[0]:g} to {alive[-1]:g}. If no part can "
+            "fail before some age, such as 2, write np.maximum(x - 2, 0) for x - 2."
+        )
     shown = np.linspace(0, 1.2 * ages[np.argmax(alive < 0.005)], 300)
     line = {"S": pd.Series(np.interp(shown, ages, alive), shown)}
     notebook.show(

@@ -188,9 +188,9 @@ def say_who_wins(runs: pd.DataFrame, won: float, p: float) -> None:
 def say_how_good(best: Result, runs: pd.DataFrame) -> None:
     """Compare the plan of `solve` with the best of some runs."""
     scores = [result.score for result in runs["result"] if result.feasible]
-    rival = (
-        f"The best feasible plan that SA or DE finds in any run scores {max(scores or [0]):.4f}. "
-    )
+    rival = "Neither SA nor DE finds a feasible plan."
+    if scores:
+        rival = f"The best feasible plan that SA or DE finds in any run scores {max(scores):.4f}."
     notebook.say(
         f"Its plan is {'feasible' if best.feasible else '**not feasible**'}, and scores "
         f"**{best.score:.4f}** of 4. {rival} This is not a fair contest, because "

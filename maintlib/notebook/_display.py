@@ -166,8 +166,8 @@ def table(
     theirs = pd.DataFrame(printed).reindex(frame.index)
     labels, cells = [], []
     for name, column in frame.items():
-        both = [*column, *theirs.get(name, [])]
-        decimals = named.get(name, _needed(both, significant) if significant else usual)
+        needed = (_needed(side, significant) for side in (column, theirs.get(name, [])))
+        decimals = named.get(name, max(needed) if significant else usual)
         ours = [_cell(value, decimals) for value in column]
         label = name if frame.columns.nlevels > 1 else (name,)
         if name in theirs:

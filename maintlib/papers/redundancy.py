@@ -210,8 +210,8 @@ def _table_2() -> tuple[list[str], np.ndarray, np.ndarray]:
 
 def printed_penalties() -> pd.Series:
     """Return how far Table 2 scores each unaffordable design below its reliability, by cost."""
-    _, cost, exact = _table_2()
-    return pd.Series(exact - _cells(_TABLE_2, 2)[:, 1].astype(float), cost)[cost > TABLE_2_LIMIT]
+    cost, score = printed_table_2().to_numpy().T
+    return pd.Series(_table_2()[2] - score, cost)[cost > TABLE_2_LIMIT]
 
 
 def _table_2_claims() -> Iterator[Claim]:
@@ -245,10 +245,16 @@ def _table_4_claims() -> Iterator[Claim]:
     system = core.tree(INPUTS["units"])
     section = _TABLE_4_SECTION
     ties = {kind: best_costs(kind) for kind in ("parts only", "multi-level")}
+    least = core.cost(system, {name: 1 for name, unit in system.items() if not unit.children})
     wins = 0
     for number, (budget, row) in enumerate(
         zip(INPUTS["budgets"], _cells(_TABLE_4, 4), strict=True)
     ):
+        if not core.fits(least, budget):  # only if the core's costs have been changed
+            for kind, (_, reliability) in zip(ties, row.reshape(2, 2), strict=True):
+                what = f"budget {budget}, {kind}, reliability"
+                yield Claim("Table 4", what, reliability, None, section, "No design fits.")
+            continue
         best = (core.optimum(system, budget, parts_only) for parts_only in (True, False))
         parts, modules = (core.reliability(system, design) for design in best)
         wins += modules > parts + 1e-12

@@ -159,4 +159,5 @@ def _mark(axes: Axes, marks: Mapping[str, float] | None) -> None:
     for number, (label, mark) in enumerate((marks or {}).items()):
         axes.axvline(mark, color=GREY, lw=1, ls=":")
         shift = 3, -13 * (number % 2)  # so that the labels of two close marks do not collide
-        axes.annotate(label, (mark, 1), shift, axes.get_xaxis_transform(), va="top", **_NOTE)
+        note = axes.annotate(label, (mark, 1), shift, axes.get_xaxis_transform(), va="top", **_NOTE)
+        note.set_bbox({"color": "white", "pad": 0.5})  # which hides the next mark's line

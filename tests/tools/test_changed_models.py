@@ -97,6 +97,12 @@ def test_another_life(S, life, horizon):
     assert "histories agree" in said and "one tried" not in said
 
 
+def test_a_life_in_hours_with_the_old_horizon_is_doubted():
+    before, _ = recipe("Age replacement")
+    said, _ = after_an_edit("replacement", before, "    return np.exp(-((x / 8000) ** 3))")
+    assert "The horizon is short" in said
+
+
 def test_one_more_goal(tmp_path):
     run = with_an_edited_core(tmp_path, "scoring.py", *recipe("Job scores"))
     said, J, missed = run("scoring", "", "J_text", "missed")
@@ -138,12 +144,22 @@ def best_by_enumeration(budgets, C, R):
     [
         (None, lambda c, lam, x: c * x + lam * x**2, lambda r, x: 1 - (1 - r) ** x),
         (
+            ["unit.c * x + unit.lam**x", "0.5 * (unit.c * x + unit.lam**x)"],
+            lambda c, lam, x: 0.5 * (c * x + lam**x),
+            lambda r, x: 1 - (1 - r) ** x,
+        ),
+        (
+            ["unit.c * x + unit.lam**x", "unit.c * x + unit.lam**x + 14"],
+            lambda c, lam, x: c * x + lam**x + 14,
+            lambda r, x: 1 - (1 - r) ** x,
+        ),
+        (
             ["return 1 - (1 - unit.r) ** x", "return 0.99 ** (x - 1) * (1 - (1 - unit.r) ** x)"],
             lambda c, lam, x: c * x + lam**x,
             lambda r, x: 0.99 ** (x - 1) * (1 - (1 - r) ** x),
         ),
     ],
-    ids=["cost", "reliability"],
+    ids=["cost", "cheaper", "too dear for some of the paper's budgets", "reliability"],
 )
 def test_another_formula_for_redundancy(edit, C, R, tmp_path):
     run = with_an_edited_core(tmp_path, "redundancy/model.py", *edit or recipe("Redundancy"))

@@ -2,7 +2,7 @@
 
 The paper's two formulas are `unit_cost` and `unit_reliability`. All the rest follows
 from them, so they are the place to try another model. In any model, more copies must
-never cost less, or be less reliable.
+never cost less. We stop adding copies once one more does not raise the reliability.
 """
 
 import math
