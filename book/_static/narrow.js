@@ -115,7 +115,7 @@
     (box.matches("pre") ? box.parentElement : box).before(hint);
     box.classList.add("scrolls");
     const markEdge = () => {
-      const goesOn = box.classList.toggle("goes-on", box.scrollLeft + box.clientWidth < box.scrollWidth - 2);
+      const goesOn = box.classList.toggle("goes-on", box.scrollLeft + box.clientWidth < box.scrollWidth - 1);
       hint.textContent = `${box.scrollLeft > 0 ? "← " : ""}Scroll sideways for the whole ${what}${goesOn ? " →" : ""}`;
     };
     const refit = () => {

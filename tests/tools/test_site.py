@@ -8,6 +8,7 @@ from urllib.parse import unquote, urlsplit
 import nbformat
 import pytest
 import yaml
+from bs4 import BeautifulSoup
 from built_site import CHAPTERS, NOTEBOOKS, listed_pages
 from pages import ROOT
 from paper_case import has_papers_inputs
@@ -63,7 +64,7 @@ def links_on(site, name):
 
 
 def test_a_name_is_linked_only_if_it_is_surely_ours(site):
-    assert ("maintlib.core.markov", "maintlib.core.markov") in links_on(site, "markov")
+    assert ("stationary", "maintlib.core.markov.stationary") in links_on(site, "markov")
     assert "value" not in dict(links_on(site, "scoring"))  # which is cvxpy's
     assert "replace" not in dict(links_on(site, "replacement_beyond"))  # which is Python's
     assert ("replace", "maintlib.workforce.Problem.replace") in links_on(site, "workforce")
@@ -179,12 +180,55 @@ def test_the_scorecard_lists_its_papers_as_contents(page, address):
     assert [entry.strip() for entry in entries] == [paper.title for paper in PAPERS]
 
 
-def test_the_front_page_shows_five_chapters_on_one_screen(page, address):
+def what_it_shows(box):
+    """The cells of the tables in a part of a page, and the files of its pictures."""
+    pictures = box.locator("img").evaluate_all("all => all.map(img => img.src)")
+    return box.locator("table:not(.paired) td").all_text_contents() + pictures
+
+
+@pytest.mark.parametrize("paper", [p for p in PAPERS if p._main_results], ids=lambda p: p.key)
+def test_a_chapter_and_the_front_page_open_with_the_chapters_own_result(page, address, paper):
     page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(f"{address}notebooks/{paper.key}.html")
+    computed = what_it_shows(page.locator(".tag_headline"))
+    assert computed and what_it_shows(page.locator(".headline")) == computed
+    if has_papers_inputs(paper.key):
+        expect(page.locator(".headline :is(table, img):visible").first).to_be_in_viewport(ratio=1)
+
     page.goto(f"{address}book/intro.html")
-    assert page.locator(".chapter").count() == len(PAPERS)
-    for number in range(5):
-        expect(page.locator(".chapter img").nth(number)).to_be_in_viewport(ratio=0.99)
+    entry = page.locator(".chapter", has_text=paper.question)
+    expect(entry).to_contain_text(paper.citation)
+    assert what_it_shows(entry) == computed
+    entry.locator(".headline-title a").first.click()
+    expect(page.locator("section:target .tag_headline").first).to_be_attached()
+
+
+@pytest.mark.parametrize("name", listed_pages())
+def test_tables_folds_and_figures_have_names_that_can_be_read_aloud(site, name):
+    article = BeautifulSoup((site / f"{name}.html").read_text("utf-8"), "html.parser").article
+    assert all(table.get("aria-label") for table in article.select("table"))
+    assert not article.select("summary[aria-label]")
+    for image in article.select(".cell_output img"):
+        assert re.fullmatch(r"[^{}]+\.", image["alt"])
+    if name in NOTEBOOKS and has_papers_inputs(Path(name).name):
+        for table in article.select("table.dataframe"):
+            headings = [heading.get_text() for heading in table.select("th")]
+            assert not [text for text in headings if re.search("[a-z]{2}_[a-z]{2}", text)]
+            if table.tbody.th and table.tbody.th.get_text():  # the rows have labels
+                assert any(row.th.get_text() for row in table.select("thead tr")), headings
+
+
+def test_a_row_under_the_pointer_keeps_its_link_readable(page, address):
+    page.goto(f"{address}book/teaching.html")
+    page.locator("article tbody tr:has(a)").first.hover()
+    assert page.evaluate(FAINT_LINKS) == []
+
+
+def test_without_javascript_a_page_says_that_its_formulas_need_it(browser, address):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto(f"{address}notebooks/markov.html")
+    expect(page.locator(".no-script")).to_be_in_viewport()
+    page.close()
 
 
 class Links(HTMLParser):

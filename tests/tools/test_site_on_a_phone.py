@@ -54,7 +54,7 @@ def test_the_papers_tables_and_the_scorecard_fit(page, address, name):
 def test_a_narrower_table_keeps_each_number_in_its_column(page, address):
     page.set_viewport_size(PHONE)
     page.goto(f"{address}notebooks/markov.html")
-    box = page.locator("#the-long-run .table-box").first
+    box = page.locator(".tag_headline .table-box").first
     cells = "table => [...table.tBodies[0].rows].map(r => r.innerText.trim().split(/\\s+/))"
     narrow = box.locator("table:visible").evaluate(cells)
     page.set_viewport_size({"width": 1280, "height": 800})
@@ -76,7 +76,10 @@ def test_a_table_that_scrolls_keeps_its_row_labels(page, address):
 
 def test_a_small_figure_can_be_enlarged(page, address):
     page.goto(f"{address}notebooks/markov.html")
-    button, picture = page.locator(".enlarge").first, page.locator(".figure-box img").first
+    button, picture = (
+        page.locator(f".cell .cell_output {each}").nth(1)
+        for each in (".enlarge", ".figure-box img")
+    )
     expect(button).to_be_hidden()
     full_width = picture.bounding_box()["width"]
     page.set_viewport_size(PHONE)
@@ -93,7 +96,7 @@ def test_the_drawer_of_contents_closes_after_a_tap(page, address):
     link = page.locator(".bd-sidebar-secondary").get_by_role("link", name="The long run")
     link.click()
     expect(link).not_to_be_in_viewport()
-    expect(page.locator("#the-long-run > h2")).to_be_in_viewport()
+    expect(page.locator("h2", has_text="The long run")).to_be_in_viewport()
 
 
 def test_closing_a_drawer_keeps_the_readers_place(page, address):

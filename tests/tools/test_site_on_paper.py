@@ -7,7 +7,7 @@ import unicodedata
 
 import nbformat
 import pytest
-from built_site import NOTEBOOKS, open_with_formulas
+from built_site import CHAPTERS, NOTEBOOKS, open_with_formulas
 from pages import is_open, tags
 from PIL import Image
 
@@ -45,14 +45,19 @@ def test_a_page_prints_whole(page, address, name, size, tmp_path):
     assert solutions == sum("solution" in tags(c) and c.cell_type == "markdown" for c in cells)
     assert not re.search("Showthe|Hidethe|Whythatisthesolution|Scrollsideways", text)
 
-    # The last cell of each row, which is the one that an edge would cut. Folded tables count too.
-    ends = page.locator("table.dataframe:not(.paired) tbody tr > :last-child").all_text_contents()
+    # The last cell of each row, which is the one that an edge would cut. Folded tables count too,
+    # except for the long list of every number that was compared.
+    tables = page.locator(".cell:not(.tag_audit) table.dataframe:not(.paired)")
+    ends = tables.locator("tbody tr > :last-child").all_text_contents()
+    assert "printedcomputedverdict" not in text or name not in CHAPTERS
     assert [end for end in ends if letters(end) not in text] == []
 
     # Each caption is on a sheet that has as many pictures. A chart with sliders is no picture.
     listed = subprocess.check_output(["pdfimages", "-list", "page.pdf"], cwd=tmp_path).decode()
     pictures = [int(row.split()[0]) for row in listed.splitlines()[2:] if row.split()[2] == "image"]
-    captions = page.locator(".figure-box ~ .text_html .figure-note").all_text_contents()
+    captions = page.locator(
+        ".figure-box ~ .text_html .figure-note:not(.headline *)"
+    ).all_text_contents()
     starts = [letters(caption)[:30] for caption in captions]
     assert [next(i for i, s in enumerate(sheets, 1) if start in s) for start in starts] == pictures
 
@@ -61,8 +66,8 @@ def test_a_page_prints_whole(page, address, name, size, tmp_path):
 
 
 def test_the_print_is_black_on_white_from_the_dark_theme(page, address, tmp_path):
-    printed(page, address, "notebooks/scoring", "A4", tmp_path)
-    command = ["pdftoppm", "-f", "3", "-singlefile", "-r", "150", "page.pdf", "sheet"]
+    printed(page, address, "notebooks/scoring_numbers", "A4", tmp_path)
+    command = ["pdftoppm", "-f", "2", "-singlefile", "-r", "150", "page.pdf", "sheet"]
     subprocess.run(command, cwd=tmp_path, check=True)
     counts = Image.open(tmp_path / "sheet.ppm").convert("L").histogram()
     ink = sum(counts[:230])

@@ -4,7 +4,7 @@ import re
 from urllib.parse import quote
 
 import pytest
-from built_site import MATHJAX
+from built_site import MATHJAX, open_with_formulas
 from playwright.sync_api import expect
 
 #: What a student might type, the page that teaches it, and how the excerpt writes it.
@@ -23,13 +23,20 @@ LESSONS = [
     ("genetic algorithm", "redundancy_methods", "genetic algorithm"),
     ("annealing", "workforce_methods", "Simulated annealing"),
     ("fuzzy", "workforce", "fuzzy"),
-    ("15089.74", "workforce", "15,089.74"),
-    ("linear programme", "scoring", "linear programming"),
+    ("15089.74", "workforce_numbers", "15,089.74"),
+    ("linear programme", "scoring", "linear programme"),
     ("what is a Markov chain", "markov", "Markov chain"),
     ("simulated anealing", "workforce_methods", "Simulated annealing"),
     ("Wiebull", "replacement_beyond", "Weibull"),
     ("aspiration criterion", "redundancy_methods", "aspiration"),
     ("censored", "your_data", "censored"),
+    ("pi", "markov", "π"),
+    ("lambda", "redundancy", "λ"),
+    ("P22", "markov", "P^22"),
+    ("MTTR", "workforce_numbers", "MTTR"),
+    ("fitness function", "workforce", "fitness function"),
+    ("Monte Carlo", "markov", "Monte Carlo"),
+    ("cost_by_renewal", "replacement", "cost_by_renewal"),
 ]
 
 
@@ -70,6 +77,24 @@ def test_a_result_opens_at_its_paragraph(page, address):
     page.evaluate("window.MathJax?.startup?.promise")
     expect(page.locator("p:target")).to_contain_text("recurrence time")
     expect(page.locator("p:target")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("query", ["renewal equation", "aspiration", "censored", "hazard"])
+def test_a_result_opens_at_its_match_on_a_slow_computer(page, address, query):
+    link, _ = results(page, address, query)[0]
+    page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": 6})
+    open_with_formulas(page, link)
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+def test_the_search_stays_in_reach_when_the_sidebar_is_scrolled(page, address):
+    page.set_viewport_size({"width": 1280, "height": 500})
+    page.goto(f"{address}notebooks/your_method.html")
+    sidebar = page.locator(".bd-sidebar-primary")
+    assert (
+        sidebar.evaluate("bar => { bar.scrollTop = bar.scrollHeight; return bar.scrollTop }") > 200
+    )
+    expect(sidebar.locator(".search-button__button")).to_be_in_viewport(ratio=1)
 
 
 @pytest.mark.parametrize("query", ["<img src=xyzzy>", "(((", "größe 中"])
