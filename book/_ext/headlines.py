@@ -6,6 +6,7 @@ the title that the cell's metadata has under the same word.
 
 import copy
 import html
+from itertools import count
 from pathlib import Path
 
 import nbformat
@@ -31,19 +32,20 @@ def lift(body: BeautifulSoup, source: Path) -> None:
     titles = [
         each.get("headline", "Result") for each in metadata if "headline" in each.get("tags", [])
     ]
-    results = "".join(map(_titled, cells, titles))
+    results = "".join(map(_titled, cells, titles, count(1)))
     if body.find("strong", string=lambda text: text and text.startswith("Changed from the paper")):
         results += "<p><em>These results are for other parameters than the paper's.</em></p>"
     both = verdict.wrap(body.new_tag("div", attrs={"class": "beside"}))
     both.append(parsed(f'<div class="headline cell_output">{results}</div>'))
 
 
-def _titled(cell: Tag, title: str) -> str:
-    outputs = copy.copy(cell.select(".cell_output")[0])
+def _titled(cell: Tag, title: str, number: int) -> str:
+    original = cell.select(".cell_output")[0]
+    outputs = copy.copy(original)
     for element in outputs.select("[id]"):
         del element["id"]
-    section = cell.find_parent("section")
-    link = f'<a href="#{section["id"] if section else ""}">{html.escape(title)}</a>'
+    original["id"] = f"result-{number}"
+    link = f'<a href="#result-{number}">{html.escape(title)}</a>'
     return f'<p class="headline-title">{link}</p>{outputs.decode_contents()}'
 
 

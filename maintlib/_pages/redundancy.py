@@ -191,7 +191,11 @@ def tally_table(tally: pd.DataFrame) -> None:
     printed = notebook.if_unchanged(theirs.assign(ties=problems - theirs.sum(axis=1)))
     text = notebook.table(tally, 2, printed=printed, mark=False)
     _layout.side_by_side(text, [text])
-    note = "The problems that tabu search wins, ties and loses. Our budgets and our GA are assumed."
+    note = (
+        "How many problems tabu search wins, ties and loses against a genetic algorithm, by the "
+        "system's number of levels. We had to assume the budgets and the GA, so ours need not "
+        "agree."
+    )
     show_html(f'<p class="figure-note"><em>{note}</em></p>', note)
 
 

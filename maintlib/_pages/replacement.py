@@ -118,12 +118,10 @@ def survival_figure(ages: np.ndarray, alive: np.ndarray, life: float) -> None:
     )
 
 
-def best_age_table(method: str, age: float) -> pd.DataFrame:
-    """Set a best age beside the paper's."""
-    printed = notebook.if_unchanged(paper.PRINTED["best age"])
-    return notebook.table(
-        {"best age": {method: age}}, significant=4, printed=printed, rows="method"
-    )
+def best_age_table(ages: Mapping[str, float]) -> pd.DataFrame:
+    """Set the best age by each method beside the paper's, which is by the series."""
+    printed = notebook.if_unchanged({"best age": {"by the series": paper.PRINTED_AGE}})
+    return notebook.table({"best age": ages}, significant=4, printed=printed, rows="method")
 
 
 def both_methods_figure(

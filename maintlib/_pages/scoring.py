@@ -123,7 +123,7 @@ def table_2(J: np.ndarray, factors: Sequence[str], targets: Sequence[float]) -> 
         _layout.side_by_side(text, [text])
     else:
         by_side = text.rename(columns=lambda name: name.removeprefix("level ")).swaplevel(axis=1)
-        _layout.by_top_heading(by_side.rename_axis(columns=[None, "level"]))
+        _layout.by_top_heading(by_side.rename_axis(index="factor", columns=[None, "level"]))
 
 
 def deviations(missed: Mapping[str, Any], targets: Sequence[float]) -> pd.DataFrame:
@@ -181,24 +181,28 @@ def bill(
     return notebook.table(lines, significant=5, printed=printed)
 
 
-def week_figure(servicing: Any, repairs: Any, missed: Sequence[float]) -> None:
+def week_figure(
+    x: Any, y: Any, missed: Sequence[float], total: float, repairs: float, servicing: float
+) -> None:
     """Draw the fitter's three goals, and a solution."""
+    corner = max(total - repairs, 0)  # the most servicing that meets the first two goals
+    top = total - corner
     notebook.show(
         plots.curves(
-            {"x + y = 40": pd.Series([40, 0], [0, 40])},
+            {f"x + y = {total:g}": pd.Series([total, 0], [0, total])},
             "Servicing x, hours",
             "Repairs y, hours",
             bands={
-                "meets 1 only": pd.DataFrame({"low": 0, "high": [15, 15, 0]}, [0, 25, 40]),
-                "meets 1 and 2": pd.DataFrame({"low": 15, "high": [40, 15]}, [0, 25]),
+                "meets 1 only": pd.DataFrame({"low": 0, "high": [top, top, 0]}, [0, corner, total]),
+                "meets 1 and 2": pd.DataFrame({"low": top, "high": [total, top]}, [0, corner]),
             },
-            points={"solution": pd.Series([float(repairs)], [float(servicing)])},
-            marks={"goal 3: x ≥ 30": 30},
+            points={"solution": pd.Series([float(y)], [float(x)])},
+            marks={f"goal 3: x ≥ {servicing:g}": servicing},
         ),
-        f"The fitter's three goals. The solution is x = {servicing:.3g} and y = {repairs:.3g}. It "
+        f"The fitter's three goals. The solution is x = {x:z.3g} and y = {y:z.3g}. It "
         f"misses the goals by {', '.join(f'{each:z.0f}' for each in missed)} hours.",
-        alt="A triangle sits on top of a wider band. The solution is "
-        "the triangle's right corner, short of the line x = 30.",
+        alt=f"A triangle sits on top of a wider band. The solution is at x = {x:z.3g}, and goal 3 "
+        f"asks for {servicing:g}.",
         number="JS.2",
     )
 

@@ -31,7 +31,7 @@ _WORKERS = ("preventive_workers", "breakdown_workers")
 def accept(namespace: Mapping[str, Any]) -> None:
     """Check the first page's parameters."""
     published = paper.INPUTS | {"hours": paper.TABLE_5_HOURS, "changes": {}}
-    unchanged = "The parameters that the paper gives have its values. The rest are assumed."
+    unchanged = "Where the paper gives a parameter, we use its value. The rest are assumed."
     with accepting(namespace, published, _ON_BOTH, ELSEWHERE, unchanged=unchanged) as given:
         contest.with_limits(_checked_problem(given))
 
@@ -40,7 +40,7 @@ def accept_beyond(namespace: Mapping[str, Any]) -> None:
     """Check the last page's parameters."""
     published = {name: paper.INPUTS[name] for name in paper.INPUTS if name != "runs"}
     ours = [*_ON_BOTH, *ELSEWHERE, "hours", "runs", "show_answers"]
-    unchanged = "The parameters that the paper gives have its values. The rest are assumed."
+    unchanged = "Where the paper gives a parameter, we use its value. The rest are assumed."
     with accepting(namespace, published | {"changes": {}}, ours, unchanged=unchanged) as given:
         _checked_problem(given).replace(hours=given.narrow_hours)
         _checks.number("effort", given.effort, positive=True)
@@ -122,10 +122,11 @@ def _by_run(runs: pd.DataFrame, column: str) -> dict[str, pd.Series]:
 def figure_3(runs: pd.DataFrame) -> None:
     """Draw the fitness of each run that ends with a feasible plan."""
     ends, means = _by_run(runs, "fitness"), runs.groupby("method")["fitness"].mean()
+    left_out = (~runs["feasible"]).sum()
     notebook.show(
         plots.curves({}, "Run", "Fitness (lower is better)", points=ends),
-        "The fitness of each run that ends with a feasible plan, on our partly assumed instance. "
-        f"SA has {len(ends['SA'])} such runs of {len(runs) // 2}, and DE has {len(ends['DE'])}.",
+        "The fitness of each run's plan, on our partly assumed instance."
+        + f" Runs left out, as their plan is not feasible: {left_out}." * bool(left_out),
         alt=f"A marker for each run. SA's have a mean fitness of {means['SA']:,.2f}, and DE's of "
         f"{means['DE']:,.2f}.",
         number="3",
@@ -165,9 +166,9 @@ def say_how_far(constant: ArrayLike, means: pd.Series, problem: Problem) -> None
     elif fitness < 1e-9:
         verdict += ", so no plan is better"
     elif fitness > 4:
-        verdict += ", so with your inputs it breaks a constraint"
+        verdict += ", so it breaks a constraint"
     elif fitness > means.min():
-        verdict += ", so with your inputs it is not the best plan"
+        verdict += ", so it is not the best plan"
     notebook.say(
         f"{verdict}. On average, SA ends at {means['SA']:,.2f}, and DE at {means['DE']:,.2f}."
     )
@@ -176,12 +177,12 @@ def say_how_far(constant: ArrayLike, means: pd.Series, problem: Problem) -> None
 def say_who_wins(runs: pd.DataFrame, won: float, p: float) -> None:
     """Put the share that SA wins, and the rank test's p-value, into words."""
     value = "below 0.001" if p < 0.001 else f"{p:.3f}"
-    chance = "is too large to be chance" if p < 0.05 else "could be chance"
+    lead = f"{'SA' if won > 50 else 'DE'}'s lead is too large to be chance"
     broke = (~runs["feasible"]).sum()
     doubt = f" But a constraint is still broken in {broke} of the runs, so try more iterations."
     notebook.say(
-        f"**SA wins {won:.0f}% of the comparisons.** The p-value is {value}, so the difference "
-        f"{chance}.{doubt if broke else ''}"
+        f"**SA wins {won:.0f}% of the comparisons.** The p-value is {value}, so "
+        f"{lead if p < 0.05 else 'the difference could be chance'}.{doubt if broke else ''}"
     )
 
 

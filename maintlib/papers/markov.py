@@ -174,7 +174,8 @@ PAPER = Paper(
     "Andriani, Firdaniza and Irianingsih (2017)",
     "How long can a machine go between services?",
     "The machine is in good condition on 43% of days, and has a 1.3% chance of running for 22 "
-    "days, as the paper says. But that does not support its advice to service every 22 days.",
+    "days without a failure, as the paper says. But that does not support its advice to service "
+    "every 22 days.",
     _audit,
     _conclude,
     (_LONG_RUN_SECTION, _RELIABILITY_SECTION, "The advice to service every 22 days"),

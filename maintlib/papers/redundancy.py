@@ -340,8 +340,9 @@ PAPER = Paper(
     "Redundancy allocation",
     "Jang and Kim (2014)",
     "Which spares buy the most reliability?",
-    "All 40 designs in the paper's Table 4 are the best possible. Its tabu search beats a simple "
-    "genetic algorithm on 62 of our 80 problems (the paper has 75), but not a stronger one.",
+    "All 40 designs in the paper's Table 4 are the best possible. In the paper, tabu search "
+    "beats a genetic algorithm (GA) on 75 of 80 problems. On our 80, it beats a simple GA on 62, "
+    "but it does not beat a stronger GA.",
     _audit,
     _conclude,
     (_TABLE_4_SECTION, _TABLE_5_SECTION),

@@ -115,8 +115,8 @@ PAPER = Paper(
     "Age replacement",
     "Ayuriza, Suyono and Hermin (n.d.)",
     "At what age should a wearing part be replaced?",
-    "We get the paper's best age of 2.1, but only by stopping a sum too early. The true best age "
-    "is 2.6, and replacing at 2.1 costs 9% more.",
+    "The paper's method gives its best age of 2.1, but only because it stops a long sum too early. "
+    "The true best age is 2.6, and replacing at 2.1 costs 9% more.",
     _audit,
     _conclude,
     (_FIGURE_SECTION, _TRUE_SECTION),

@@ -155,8 +155,9 @@ def _conclude() -> str:
     return (
         "The paper chooses a table of scores that meets four ranked goals as well as possible. We "
         "get its table and its bill for a repair, but only if we take the minimum scores from the "
-        "table's own first column. With the minimum scores that its text gives, the goals "
-        f"conflict by {sum(missed.values()):g} points, and its table is not a best one."
+        "table's own first column. With the minimum scores in its text, every table "
+        f"misses the goals by at least {sum(missed.values()):g} points, and the paper's is not "
+        "among the best."
     )
 
 
@@ -165,8 +166,9 @@ PAPER = Paper(
     "Job scores",
     "Gupta (2013)",
     "What should a repair cost, given how hard it is?",
-    "We get the paper's table of scores, and its bill of 948. But we need other minimum scores "
-    "than its text gives: with those, its goals conflict by 6 points.",
+    "We get the paper's table of scores, and its 948 point-hours for one repair, but only by "
+    "copying the table's first column. With the inputs in the paper's text, every table misses "
+    "the goals by at least 6 points.",
     _audit,
     _conclude,
     (_TABLE_2_SECTION, _TABLE_3_SECTION, _TEXT_FLOORS_SECTION),

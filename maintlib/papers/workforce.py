@@ -234,7 +234,7 @@ def _conclude() -> str:
     return (
         "The paper finds that simulated annealing (SA) gives better plans than differential "
         "evolution (DE). It leaves out most of its inputs, so we repeat the contest on a plant "
-        "that we partly assumed. There DE wins, and both searches end far from the best plan. "
+        "that we partly assumed. On it DE wins, though neither search comes near the best plan. "
         "With other assumptions it is a draw or SA wins, so we can neither confirm nor refute the "
         "paper."
     )
@@ -245,9 +245,9 @@ PAPER = Paper(
     "Workforce allocation",
     "Ighravwe and Oke (2016)",
     "How many technicians, and of what kind?",
-    "The paper finds that simulated annealing (SA) beats differential evolution (DE). On our "
-    "partly assumed plant, SA wins only 14% of the comparisons. With other assumptions "
-    "it draws or wins.",
+    "The paper finds that simulated annealing (SA) beats differential evolution (DE). On a "
+    "plant that we partly assumed, a run of SA beats a run of DE only 14% of the time. Other "
+    "assumptions change the winner, so we can neither confirm nor refute the paper.",
     _audit,
     _conclude,
     ("Figures 3 and 4: the thirty runs", _CONTEST_SECTION),

@@ -1,6 +1,7 @@
 """The look that every figure shares."""
 
 import io
+import math
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
@@ -78,6 +79,8 @@ def legend(figure: Figure, keys: list[Key]) -> None:
         handles = [handle for handle, _ in keys]
         labels = [str(label) for _, label in keys]
         per_row = max(1, 56 // (max(map(len, labels)) + 7))
+        lines = math.ceil(len(keys) / per_row)
+        figure.set_figheight(figure.get_figheight() + 0.2 * (lines - 1))  # the axes keep their size
         # Some versions of matplotlib leave out a label that starts with _, so set the texts later.
         box = figure.legend(handles, ["?"] * len(keys), loc="outside upper center", ncols=per_row)
         for text, label in zip(box.get_texts(), labels, strict=True):

@@ -314,7 +314,7 @@ FANS = System([FAN | {"type": "A", "needed": 2}, FAN | {"type": "B"}], max_copie
 def test_the_diagram_shows_types_and_needs():
     figure = plots.block_diagram(FANS, FANS.evaluate({("fan", "A"): 1, ("fan", "B"): 2}))
     texts = [text.get_text() for text in figure.axes[0].texts]
-    assert texts == ["fan: A", "fan: B", "fan: B", "2 of 3"]
+    assert texts == ["fan: A", "fan: B", "fan: B", "2 of 3, mixed"]
 
 
 @pytest.mark.parametrize(

@@ -200,7 +200,7 @@ def test_a_chapter_and_the_front_page_open_with_the_chapters_own_result(page, ad
     expect(entry).to_contain_text(paper.citation)
     assert what_it_shows(entry) == computed
     entry.locator(".headline-title a").first.click()
-    expect(page.locator("section:target .tag_headline").first).to_be_attached()
+    expect(page.locator(":target :is(table, img):visible").first).to_be_in_viewport(ratio=0.9)
 
 
 @pytest.mark.parametrize("name", listed_pages())
