@@ -17,10 +17,11 @@ NUMBER = rf"((?<![\d.])[−+]?\d+(?:,\d{{3}})*(?:\.\d+)?(?!\.?\d)|\b(?i:{'|'.joi
 class Prose:
     """The Markdown of a page. In a phrase, each # stands for a number, in digits or in words."""
 
-    def __init__(self, page):
+    def __init__(self, page, text=None):
         self.page = page
-        cells = nbformat.read(notebook_path(page), 4).cells
-        text = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        if text is None:
+            cells = nbformat.read(notebook_path(page), 4).cells
+            text = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
         self.text = " ".join(re.sub(r"[*$]", "", text).replace("{,}", ",").split())
 
     def holds(self, phrase, *values):

@@ -11,6 +11,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
+from pages import ROOT
 from prose import Prose
 from scipy import stats
 
@@ -601,3 +602,42 @@ def test_our_annealing_spreads_the_hours_far_less_than_table_5():
     for seed in range(3):
         plan = contest.searches()["SA"](contest.with_limits(plant), seed).plan
         assert np.std(astuple(plan)[2:]) < 0.6 * np.std(printed)
+
+
+# The front page and the README
+
+
+def test_the_numbers_in_each_papers_finding():
+    said = Prose("the front page", " ".join(paper.finding for paper in papers.PAPERS))
+    said.holds("good condition on #% of days", 100 * PROOFER.stationary()["good"])
+    said.holds("a #% chance of running for # days", 100 * PROOFER.reliability(DAYS, UP), DAYS)
+
+    costs = papers.replacement._costs()
+    by_series, best = costs.idxmin()
+    extra = 100 * (costs["renewal"][by_series] / costs["renewal"].min() - 1)
+    said.holds("its best age of #,", by_series)
+    said.holds("best age is #, and replacing at # costs #% more", best, by_series, extra)
+
+    said.holds("its # point-hours", claim(papers.scoring.PAPER, "total cost in W").computed)
+    _, missed = papers.scoring._best_table(papers.scoring.INPUTS["floors"])
+    said.holds("by at least # points", sum(missed.values()))
+
+    proved = [c for c in papers.redundancy.PAPER.claims if c.where == "Table 4"]
+    said.holds("All # designs", sum(c.verdict == "matches" and "reliab" in c.what for c in proved))
+    best_or_tied = papers.redundancy.printed_table_5()["O"].xs("GA", level="method")
+    said.holds("on # of # problems", 80 - best_or_tied.sum(), 10 * len(best_or_tied))
+    said.holds("a simple GA on #,", papers.redundancy.RECORD.loc["simple GA", "wins"].sum())
+
+    plant = papers.workforce.reconstructed_problem().replace(hours=papers.workforce.TABLE_5_HOURS)
+    runs = contest.race(contest.searches(), contest.with_limits(plant), range(30))
+    said.holds("only #% of the time", contest.share_won(runs, "SA", "DE"))
+
+
+@pytest.mark.parametrize("paper", [p for p in papers.PAPERS if p._main_results], ids=repr)
+def test_the_readme_has_the_front_pages_words(paper):
+    (row,) = (
+        line
+        for line in (ROOT / "README.md").read_text("utf-8").splitlines()
+        if line.startswith(f"| {paper.citation}")
+    )
+    assert paper.question in row and paper.finding in row
