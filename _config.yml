@@ -27,6 +27,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx.ext.viewcode, sphinx-mathjax-offline]
   local_extensions:
     maintlib_site: book/_ext
+  recursive_update: true  # our html_theme_options add to Jupyter Book's, and do not replace them
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css, narrow.css, print.css]

@@ -118,10 +118,14 @@ def survival_figure(ages: np.ndarray, alive: np.ndarray, life: float) -> None:
     )
 
 
-def best_age_table(ages: Mapping[str, float]) -> pd.DataFrame:
-    """Set the best age by each method beside the paper's, which is by the series."""
-    printed = notebook.if_unchanged({"best age": {"by the series": paper.PRINTED_AGE}})
-    return notebook.table({"best age": ages}, significant=4, printed=printed, rows="method")
+def best_age_table(by_series: float, true: float | None = None) -> pd.DataFrame:
+    """Set our best ages beside the paper's. The series' is marked only where it first appears."""
+    ages = {"lowest point of the series": by_series}
+    if true is not None:
+        ages["true best age"] = true
+    printed = notebook.if_unchanged({"age": dict.fromkeys(ages, paper.PRINTED_AGE)})
+    mark = {"age": [True] if true is None else [False, True]}
+    return notebook.table({"age": ages}, significant=4, printed=printed, mark=mark, rows="result")
 
 
 def both_methods_figure(

@@ -78,6 +78,7 @@ def _wrap(text: Text, inches: float) -> None:
 
 def _refit(figure: Figure, old: Legend) -> None:
     """Make a legend again with as many columns as fit, and add its height to the figure's."""
+    room = old.get_window_extent().height  # which the figure has for it already
     for text in old.get_texts():
         _wrap(text, 0.8 * figure.get_figwidth())
     figure.legends.remove(old)  # in a copy, `old.remove()` would act on the original
@@ -96,7 +97,6 @@ def _refit(figure: Figure, old: Legend) -> None:
             text.set(text=model.get_text(), parse_math=model.get_parse_math())
         box = new.get_window_extent()
         if box.width <= 0.98 * figure.bbox.width or columns == 1:
-            one_row = 2 * _FONT_SIZE / 72  # the figure has room for that much already
-            figure.set_figheight(figure.get_figheight() + box.height / figure.dpi - one_row)
+            figure.set_figheight(figure.get_figheight() + (box.height - room) / figure.dpi)
             return
         new.remove()

@@ -119,7 +119,7 @@ def test_figures_and_equations_are_numbered_in_order_and_references_exist(key):
     initials = "".join(word[0] for word in cells[0].source.splitlines()[0].split()[1:]).upper()
     prefix = initials[0] + initials[-1]
     html = [o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", [])]
-    captions = [text for text in html if "figure-note" in text]
+    captions = [text for text in html if "figure-note" in text and "<strong" in text]
     assert all(re.search(rf"Figure ({prefix}\.)?\d", text) for text in captions)
     figures = re.findall(rf"Figure {prefix}\.(\d+)", " ".join(captions))
     prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
@@ -143,7 +143,8 @@ def numbers_on(name):
 def test_the_record_of_tabu_search_is_what_the_chapter_computes(name, rival):
     record = CONTESTS["redundancy"].record.loc[rival]
     for row in table(record, 2).itertuples():
-        assert " ".join(map(str, row)) in numbers_on(name)
+        # On the first page, the paper's count stands before each of ours.
+        assert re.search(r" (?:\d+ )?".join(map(re.escape, map(str, row))), numbers_on(name))
 
 
 def test_the_record_of_annealing_is_what_the_chapter_computes():

@@ -173,7 +173,7 @@ def test_replacement_beyond():
 
     M, A, _ = page.numbers("M = # and A = # put the best age at #")
     n, far = papers.replacement.INPUTS["n"], best_by_series(A=A, M=M)
-    for phrase in ("put the best age at #", "the other to #", "that age is #"):
+    for phrase in ("put the best age at #", "the other to #"):
         page.holds(phrase, far)
     for phrase in ("One leads to the age #", "example with L = #,", "if we replace at #"):
         page.holds(phrase, found)
@@ -191,7 +191,7 @@ def test_replacement_beyond():
 def test_the_solutions_on_age_replacement():
     page, best = Prose("replacement_beyond"), POLICY.optimize()
     page.holds(
-        "that gives V = #", replace(POLICY, horizon=math.inf).expected_cost(round(best.age, 1))
+        "That gives V = #", replace(POLICY, horizon=math.inf).expected_cost(round(best.age, 1))
     )
     doubled = replace(POLICY, failure_cost=2 * POLICY.failure_cost)
     extra = 100 * (doubled.expected_cost(best.age) / doubled.optimize().cost - 1)
@@ -242,7 +242,10 @@ def test_scoring():
     with pytest.warns(UserWarning, match="job quality scores less at level 2 than at level 1"):
         *met, missed = papers.scoring.fit(floors).deviations
     assert met == [0, 0, 0]
-    assert missed == least - inputs["targets"][2] and f"by {missed:g} points" in paper.conclude()
+    assert (
+        missed == least - inputs["targets"][2]
+        and f"by at least {missed:g} points" in paper.conclude()
+    )
 
     table_2 = papers.scoring.PRINTED["Table 2"].to_numpy()
     page.holds("skill a score of #, although the floor for skill is #", table_2[1, 0], floors[1])

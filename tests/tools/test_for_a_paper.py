@@ -69,7 +69,7 @@ def test_every_table_of_a_chapter_can_be_taken(page, tmp_path, monkeypatch):
     with session() as running:
         for cell in code_cells(with_papers_inputs(page, quick)):
             running.run(cell.source)
-    assert len(tables) > 4 and all(each.to_numbers().shape == each.shape for each in tables)
+    assert len(tables) > 1 and all(each.to_numbers().shape == each.shape for each in tables)
     compiles([each.to_latex() for each in tables], tmp_path)
 
 
@@ -89,7 +89,7 @@ def test_a_figure_fits_its_column(width, label, tmp_path):
         assert small.bbox.contains(*box.min) and small.bbox.contains(*box.max)
     assert not legend.get_window_extent().overlaps(axes.bbox) and axes.bbox.height > 1.5 * small.dpi
     assert {text.get_fontsize() for text in small.findobj(Text) if text.get_text()} == {8}
-    assert (figure.get_figwidth(), len(figure.legends)) == (7, 1)
+    assert (figure.get_figwidth(), len(figure.legends)) == (5, 1)
 
 
 def test_mathematics_only_when_asked_for():

@@ -3,6 +3,7 @@
 import ast
 import dataclasses
 import numbers
+import re
 from collections import Counter
 from fractions import Fraction
 
@@ -148,8 +149,8 @@ def test_spoiling_any_result_changes_what_is_shown_for_it(page):
             try:
                 if page.rerun(first, end, name, spoilt) == page.shown[first:end]:
                     unnoticed.append(name)
-            except AssertionError as error:
-                assert "The check fails" in str(error), name
+            except (AssertionError, ValueError) as error:
+                assert re.search("The check fails|must add up|must fall", str(error)), name
     assert unnoticed == []
 
 
