@@ -48,7 +48,8 @@ def for_paper(figure: Figure, width: float = 3.4, *, math: bool = False) -> Figu
     small = copy.deepcopy(figure)
     small.__class__ = _NotebookFigure
     shrink = _FONT_SIZE / _BOOKS_FONT_SIZE
-    small.set_size_inches(width, max(shrink * figure.get_figheight(), 0.45 * width))
+    legends = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
+    small.set_size_inches(width, max(shrink * (figure.get_figheight() - legends), 0.45 * width))
     small.set_layout_engine("constrained")
 
     for axes in small.axes:
@@ -78,7 +79,6 @@ def _wrap(text: Text, inches: float) -> None:
 
 def _refit(figure: Figure, old: Legend) -> None:
     """Make a legend again with as many columns as fit, and add its height to the figure's."""
-    room = old.get_window_extent().height  # which the figure has for it already
     for text in old.get_texts():
         _wrap(text, 0.8 * figure.get_figwidth())
     figure.legends.remove(old)  # in a copy, `old.remove()` would act on the original
@@ -97,6 +97,6 @@ def _refit(figure: Figure, old: Legend) -> None:
             text.set(text=model.get_text(), parse_math=model.get_parse_math())
         box = new.get_window_extent()
         if box.width <= 0.98 * figure.bbox.width or columns == 1:
-            figure.set_figheight(figure.get_figheight() + (box.height - room) / figure.dpi)
+            figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
             return
         new.remove()

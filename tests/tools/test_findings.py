@@ -175,7 +175,7 @@ def test_replacement_beyond():
     n, far = papers.replacement.INPUTS["n"], best_by_series(A=A, M=M)
     for phrase in ("put the best age at #", "the other to #"):
         page.holds(phrase, far)
-    for phrase in ("One leads to the age #", "example with L = #,", "if we replace at #"):
+    for phrase in ("One leads to the age #", "if we replace at #"):
         page.holds(phrase, found)
     page.holds("For L = # that is term #, so a sum to #", far, 2 * POLICY.horizon * n / far, M)
     assert far == AGES[-3] and best_by_series(A=A, M=M, n=2 * n) == round(true, 1)

@@ -26,7 +26,7 @@ def best_ages():
 
 def test_what_changed_shows_the_stored_numbers_above_the_new(fork, best_ages):
     report = fork.what_changed.read_text("utf-8")
-    stored, new = (rf"by the renewal equation .*{age}\b" for age in best_ages)
+    stored, new = (rf"true best age .*{age}\b" for age in best_ages)
     assert re.search(rf"Stored:\n(    .*\n)*    {stored}.*\n\nNew:\n(    .*\n)*    {new}", report)
     assert not re.search("<style|<td|output truncated", report)
     quoted = re.search(r"```text\n(.*?)```", section("See what changed"), re.S)[1]
@@ -58,7 +58,7 @@ def test_a_teacher_may_reword_any_sentence():
 def test_the_page_has_the_new_result_and_does_not_call_it_the_papers(fork, best_ages):
     assert git(fork.clone, "rev-parse", "--is-shallow-repository") == "true"
     page = fork.words("notebooks/replacement")
-    assert f"by the renewal equation {best_ages[1]} " in page
+    assert f"true best age {best_ages[1]} " in page
     assert "Changed from the paper's inputs: failure_cost" in page
     assert "have the paper's values" not in page and "have the paper's values" in fork.words(
         "notebooks/markov"
