@@ -1,6 +1,7 @@
 """What the two contests' objectives share: the bounds, the count of evaluations and its limit."""
 
 import math
+import zlib
 from types import TracebackType
 from typing import NoReturn, Self
 
@@ -10,9 +11,15 @@ from numpy.typing import ArrayLike
 from maintlib import _checks
 from maintlib._checks import Floats
 
+_MOST_REFUSALS = 100
+
 
 class NoEvaluationsLeftError(RuntimeError):
     """Stops a search. It is no ValueError, since SciPy would turn that into another error."""
+
+
+class _StopNow(BaseException):
+    """Stops a search that goes on catching that error, since `except Exception` lets this pass."""
 
 
 class CountedObjective:
@@ -21,6 +28,8 @@ class CountedObjective:
     def __init__(self, low: Floats, high: Floats, max_evaluations: int | None) -> None:
         self._bounds = np.column_stack([low, high])
         self._evaluations = 0
+        self._course = 0  # a checksum of all the values so far, which tells two runs apart
+        self._refusals_left = math.inf
         self._most: float = math.inf
         if max_evaluations is not None:
             self._most = _checks.whole("max_evaluations", max_evaluations, least=1)
@@ -41,12 +50,15 @@ class CountedObjective:
         return self._most
 
     def __enter__(self) -> Self:
+        self._refusals_left = _MOST_REFUSALS
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> bool:
-        return isinstance(error, NoEvaluationsLeftError) and self._evaluations == self._most
+        self._refusals_left = math.inf
+        is_a_stop = isinstance(error, NoEvaluationsLeftError | _StopNow)
+        return is_a_stop and self._evaluations == self._most
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(
@@ -69,20 +81,35 @@ class CountedObjective:
                 + " For a column each, pass `lambda Z: objective(Z.T)`."
                 * is_by_columns
             )
+        if given.shape == (length, length) and self._is_by_columns(given):
+            raise ValueError(
+                "The objective takes a row for each candidate, but in this square table it is the "
+                "columns that fit the bounds. Pass `lambda Z: objective(Z.T)`."
+            )
         if np.isnan(given).any():
             raise ValueError("The objective was given NaN. Each number must lie within its bounds.")
         rows = np.atleast_2d(given)
         allowed = rows[: self._allowed(len(rows))]
         values = self._score_rows(allowed) if len(allowed) else np.empty(0)
-        self._count(len(allowed), asked=len(rows))
+        self._count(values, asked=len(rows))
         return float(values[0]) if given.ndim == 1 else values
+
+    def _is_by_columns(self, square: Floats) -> bool:
+        """Tell whether the columns lie within the bounds, and the rows clearly do not."""
+        low, high = self._bounds.T
+        as_rows, as_columns = (((low > Z) | (high < Z)).sum() for Z in (square, square.T))
+        return bool(as_rows >= max(len(square), 2 * as_columns + 1))
 
     def _allowed(self, asked: int) -> int:
         return int(min(asked, self._most - self._evaluations))
 
-    def _count(self, scored: int, asked: int) -> None:
-        self._evaluations += scored
-        if scored < asked:
+    def _count(self, values: Floats, asked: int) -> None:
+        self._evaluations += len(values)
+        self._course = zlib.crc32(values.tobytes(), self._course)
+        if len(values) < asked:
+            self._refusals_left -= 1
+            if self._refusals_left < 0:
+                raise _StopNow
             raise NoEvaluationsLeftError(
                 f"All {self._most:,} evaluations are used. To end the search here quietly, run it "
                 "inside `with objective:`. Then read `objective.best`."

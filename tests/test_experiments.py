@@ -89,3 +89,42 @@ def test_ties_and_too_few_runs():
         experiments.rank_tests(few, "cost", lower_is_better=True)
     with pytest.raises(ValueError, match="every problem"):
         experiments.rank_tests(few[1:], "cost", lower_is_better=True)
+
+
+def twice_the_smaller_tail(every, seen):
+    return min(2 * np.mean(every <= seen), 2 * np.mean(every >= seen), 1)
+
+
+@pytest.mark.filterwarnings("ignore:With only")
+@pytest.mark.parametrize("seed", range(25))
+def test_both_tests_against_enumeration_with_ties_and_in_any_unit(seed):
+    def p(a, b, problems=None):
+        units = [as_runs({"a": a / u, "b": b / u}, problems) for u in (1, 10, 3e-7, 7e12)]
+        return [experiments.rank_tests(r, "cost", lower_is_better=True)["p"].item() for r in units]
+
+    rng = np.random.default_rng(seed)
+    a, b = (rng.integers(0, top, rng.integers(1, 8)) for top in (3, 5))
+    ranks = stats.rankdata([*a, *b])
+    sums = np.array([sum(dealt) for dealt in itertools.combinations(ranks, len(a))])
+    assert p(a, b) == pytest.approx([twice_the_smaller_tail(sums, ranks[: len(a)].sum())] * 4)
+
+    a, leads = rng.integers(10, 60, 9), rng.integers(-1, 3, 9)
+    decided = leads[leads != 0]
+    ranks = stats.rankdata(abs(decided))
+    sums = np.array(list(itertools.product([-1, 1], repeat=len(ranks)))) @ ranks
+    exact = twice_the_smaller_tail(sums, np.sign(decided) @ ranks)
+    assert p(a, a + leads, range(9)) == pytest.approx([exact] * 4)
+
+
+def test_many_runs_that_hit_or_miss_the_optimum_against_the_hypergeometric_law():
+    runs = as_runs({"a": [0] * 27 + [1] * 3, "b": [0] * 20 + [1] * 10})
+    p, again = (
+        experiments.rank_tests(each, "cost", lower_is_better=True)["p"].item()
+        for each in (runs, runs.sample(frac=1, random_state=0).sort_values("method"))
+    )
+    assert p == again == pytest.approx(2 * stats.hypergeom(60, 13, 30).cdf(3), abs=0.002)
+
+
+def test_three_runs_are_enough_against_thirty():
+    runs = as_runs({"a": range(3), "b": range(3, 33)})
+    assert experiments.rank_tests(runs, "cost", lower_is_better=True)["real"].item()

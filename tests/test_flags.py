@@ -62,7 +62,7 @@ def flags():
     results = (replacement.Optimum, workforce.Result)  # their flags are outputs
     for function in dict.fromkeys(f for f in found if f not in results):
         for name, parameter in inspect.signature(function).parameters.items():
-            if parameter.annotation in (bool, bool | None):
+            if parameter.annotation in (bool, bool | None) and parameter.name[0] != "_":
                 yield function, name
 
 

@@ -42,6 +42,8 @@ def _published_address(app: Sphinx, page: str, link: str) -> str:
         return ""
     path, _, heading = link.partition("#")
     target = posixpath.normpath(posixpath.join(posixpath.dirname(page), path))
+    if target.endswith(".zip"):
+        return f"{app.config.origin.book}/{target}"
     target = posixpath.splitext(target)[0]
     # A link names a heading in MyST's way. The built page may use another name for it.
     headings = app.env.metadata[target].get("myst_slugs", {})

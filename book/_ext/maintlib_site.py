@@ -16,6 +16,7 @@ from heading_links import for_the_site, rename_in_notebook
 from headlines import fill_front_page, lift, list_chapters, parsed
 from labels import add_labels
 from myst_nb.core.render import MimeData, NbElementRenderer
+from problem_files import write_problems
 from repository import add_buttons, add_footer
 from search_index import number_paragraphs, write_passages
 from sphinx.application import Sphinx
@@ -145,6 +146,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", point_buttons, priority=600)  # after the theme has made them
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_copies)
+    app.connect("build-finished", write_problems)
     app.connect("build-finished", fill_front_page)
     app.connect("build-finished", write_passages)
     return {"parallel_read_safe": True}

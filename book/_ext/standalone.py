@@ -135,6 +135,7 @@ def _with_addresses(text: str, locate: Callable[[str], str], headings: dict[str,
         address = locate(target)
         return f"[{found['text']}]({address})" if address else found["text"]
 
+    text = re.sub(r'<a href="([^"]+)" download>(.*?)</a>', r"[\2](\1)", text)
     return _CODE_OR_LINK.sub(absolute, text)
 
 

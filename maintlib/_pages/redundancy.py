@@ -89,7 +89,7 @@ def contest_problems(
             "`large_contest = True` in the parameters. That can take some minutes."
         )
         problems = [(redundancy.System(units), limits[place]) for place in places]
-    return {contest._size(None, *problem): problem for problem in problems}
+    return {contest._size(*problem): problem for problem in problems}
 
 
 def tiny_case() -> None:

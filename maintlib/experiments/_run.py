@@ -6,6 +6,7 @@ from itertools import product
 from typing import TypeVar
 
 import joblib
+import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
@@ -81,3 +82,15 @@ def _timed(
         error.add_note(f"In method {names[0]!r} on problem {names[1]!r} with seed {seed}.")
         raise
     return result, time.perf_counter() - start
+
+
+def require_columns(runs: pd.DataFrame, *names: str) -> None:
+    """Refuse a table of runs that lacks one of these columns."""
+    if missing := [name for name in names if name not in runs]:
+        raise ValueError(f"The runs have no column {missing[0]!r}. They have {list(runs)}.")
+
+
+def numbered(names: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """Give each run the number of its name, and list the names. pandas would split a tuple."""
+    numbers, distinct = pd.factorize(names.to_numpy(object), use_na_sentinel=False)
+    return numbers, pd.Index(list(distinct), tupleize_cols=False)

@@ -49,7 +49,8 @@ def for_paper(figure: Figure, width: float = 3.4, *, math: bool = False) -> Figu
     small.__class__ = _NotebookFigure
     shrink = _FONT_SIZE / _BOOKS_FONT_SIZE
     legends = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
-    small.set_size_inches(width, max(shrink * (figure.get_figheight() - legends), 0.45 * width))
+    height = shrink * (figure.get_figheight() - legends) + 0.3  # labels may need a second line
+    small.set_size_inches(width, max(height, 0.45 * width))
     small.set_layout_engine("constrained")
 
     for axes in small.axes:

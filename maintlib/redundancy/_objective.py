@@ -32,7 +32,8 @@ class Objective(CountedObjective):
 
     A number outside its bounds counts as the nearest bound. A call that would pass
     `max_evaluations` scores what it may, and raises a RuntimeError. ``with objective:`` catches
-    that error, and so ends the search quietly.
+    that error, and so ends the search quietly. It also ends a search that keeps catching the error
+    with ``except Exception``, but nothing can end one with a bare ``except:``.
 
     Parameters
     ----------
@@ -106,8 +107,9 @@ class Objective(CountedObjective):
         costs, log_R = np.reshape([self._totals(design) for design in allowed], (-1, 2)).T
         if allowed and (leader := self._note_records(costs, log_R)) is not None:
             self._best = {name: int(x) for name, x in allowed[leader].items() if x}
-        self._count(len(allowed), asked=len(designs))
-        return -core.fitness_of(costs, log_R, self._budget)
+        values = -core.fitness_of(costs, log_R, self._budget)
+        self._count(values, asked=len(designs))
+        return values
 
     def _totals(self, design: Mapping[Hashable, int] | Copies) -> tuple[float, float]:
         totals = self._design_scorer(design)

@@ -98,7 +98,7 @@ def textbook_genetic_search(
     of 100, each parent wins a tournament of two. Parents cross at one point with probability 0.8,
     one gene of each child is drawn afresh, and the fittest design survives unchanged. The fitness
     is log reliability, less 10 times the overspend as a share of the budget. If no affordable
-    design is bred, the cheapest is returned.
+    design is bred, the cheapest is returned, but a race counts that as no design.
     """
     run = _Run(system, budget, starts, patience, max_evaluations, leaves_only)
     rng = np.random.default_rng(seed)
@@ -217,7 +217,8 @@ class _Run:
     def result(self) -> Design:
         """Return the best design found, or the cheapest if none was affordable."""
         if self._best is None:
-            design = self.options.design(self.options.least(self.options.amounts[1]))
+            cheapest = self.options.design(self.options.least(self.options.amounts[1]))
+            design = replace(cheapest, _is_a_fallback=True)
         else:
             best = self._without_useless_copies(self._best)
             design = _as_design(self.catalogue, best)

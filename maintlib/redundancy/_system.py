@@ -45,6 +45,7 @@ class Design:
     resources: dict[str, float] = field(default_factory=dict)
     evaluations: int = 0
     history: pd.Series | None = field(default=None, repr=False)
+    _is_a_fallback: bool = field(default=False, repr=False)  # from a search that found nothing
 
 
 class System:

@@ -1,4 +1,4 @@
-"""Turn a file's bytes into text."""
+"""Turn a file's bytes into text, and keep a name as text in a file."""
 
 import codecs
 import re
@@ -104,3 +104,8 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
         sample = next(line for line in text.splitlines() if not line.isascii())
         _checks.warn(f"{Path(path).name}: {code_page_warning(detected, sample)}")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_cell_text(name: str) -> str:
+    """Mark a name like =A1 as text, or a spreadsheet would run it as a formula."""
+    return f"'{name}" if name.lstrip().startswith(tuple("=+-@'")) else name

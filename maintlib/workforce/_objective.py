@@ -21,7 +21,8 @@ class Objective(CountedObjective):
 
     A number outside its bounds counts as the nearest bound. A call that would pass
     `max_evaluations` scores what it may, and raises a RuntimeError. ``with objective:`` catches
-    that error, and so ends the search quietly.
+    that error, and so ends the search quietly. It also ends a search that keeps catching the error
+    with ``except Exception``, but nothing can end one with a bare ``except:``.
 
     Parameters
     ----------

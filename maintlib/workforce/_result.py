@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
 from maintlib.core.workforce import wages
+from maintlib.tables._text import as_cell_text
 from maintlib.workforce._model import PENALTY, TOLERANCE, Model, Outcome
 from maintlib.workforce._problem import BOUNDS, EQUATIONS, GOALS, Problem
 
@@ -121,11 +122,6 @@ class Result:
         table[PLACES] = table[PLACES].map(as_cell_text)
         table["feasible"] = "yes" if self.feasible else "no"
         table.to_csv(path, index=False, encoding="utf-8-sig")
-
-
-def as_cell_text(name: str) -> str:
-    """Mark a name like =A1 as text, or a spreadsheet would run it as a formula."""
-    return f"'{name}" if name.lstrip().startswith(tuple("=+-@'")) else name
 
 
 def evaluate(problem: Problem, plan: Plan, *, penalty: float = PENALTY) -> Result:

@@ -1,14 +1,18 @@
 """A race judges every result itself, and gives every search the same effort."""
 
+import contextlib
+import itertools
 from dataclasses import replace
 from functools import partial
 
 import joblib
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from maintlib import experiments, papers, redundancy, workforce
+from maintlib import experiments, papers, plots, redundancy, workforce
+from maintlib.notebook import table
 from maintlib.papers.contests import redundancy as designs
 from maintlib.papers.contests import workforce as plans
 
@@ -40,9 +44,11 @@ def test_a_design_over_the_budget_never_wins():
     }
     with pytest.warns(UserWarning, match="'spender' handed in designs that are over"):
         runs = designs.race(methods, PROBLEMS, [0])
-    assert designs.tally(runs, "spender").loc[3, ["wins", "ties", "loses"]].tolist() == [2, 0, 0]
-    table = designs.summary(runs)[["A", "M", "O", "gap, %", "within budget"]]
-    assert table.to_numpy().tolist() == [[0, 0, 2, 0, 2], [1, 1, 0, 100, 0]]
+    with pytest.warns(UserWarning, match="no design in 2 of the runs"):
+        *counts, lead = designs.tally(runs, "spender").loc[3]
+    assert counts == [2, 0, 0] and np.isnan(lead)
+    summary = designs.summary(runs)[["A", "M", "O", "gap, %", "within budget"]]
+    assert summary.to_numpy().tolist() == [[0, 0, 2, 0, 2], [1, 1, 0, 100, 0]]
 
 
 def test_a_design_is_scored_again_and_must_obey_every_limit():
@@ -74,9 +80,117 @@ def test_one_plan_has_one_fitness_on_the_races_own_problem():
 
 
 def test_a_history_on_another_scale_is_not_drawn():
-    soft = {"soft": partial(workforce.simulated_annealing, iterations=5, penalty=1)}
+    def soft(problem, seed):
+        return workforce.simulated_annealing(problem, seed, iterations=5, penalty=1)
+
+    with pytest.warns(UserWarning, match="'soft' searched with another penalty"):
+        runs = plans.race({"soft": soft}, PLANT, [0], penalty=1e6)
     with pytest.raises(ValueError, match="'soft' has no history on the race's own scale"):
-        experiments.best_so_far(plans.race(soft, PLANT, [0], penalty=1e6))
+        experiments.best_so_far(runs)
+    assert plans.race({"soft": soft}, PLANT, [0])["fitness"][0] == soft(PLANT, 0).fitness
+
+
+def test_one_penalty_serves_for_searching_and_for_judging():
+    def fitness(methods, **options):
+        runs = plans.race(methods, PLANT, [0], entrants={"r": at_random}, evaluations=99, **options)
+        return runs["fitness"].tolist()
+
+    assert fitness(plans.searches(), penalty=3) == fitness(plans.searches(penalty=3))
+    plain = {"DE": workforce.differential_evolution}  # whose own penalty is 10
+    assert fitness(plain) == fitness(plans.searches(penalty=10))[1:]
+    with pytest.warns(UserWarning, match="^'DE' searched with another penalty than the 1,000,000"):
+        fitness(plans.searches() | plain)
+    plans.race(plans.searches(1) | {"solve": partial(workforce.solve, effort=0.05)}, PLANT, [0])
+
+
+def test_no_search_is_credited_with_a_design_that_it_never_scored():
+    problem = papers.redundancy.reconstructed_problems()[3, 12, 600]
+    ga = designs.searches()["simple GA"]
+    assert ga(*problem, max_evaluations=100).cost <= 600  # by itself, it returns the cheapest
+    runs = designs.race({"GA": ga}, {"": problem}, [0], evaluations=100)
+    assert runs[["reliability", "designs scored"]].to_numpy().tolist() == [[0, 100]]
+
+
+def test_an_entrant_that_catches_every_exception_is_stopped():
+    def stubborn(objective, seed):
+        for _ in range(1000):
+            with contextlib.suppress(Exception):
+                at_random(objective, seed)
+        pytest.fail("It was never stopped.")
+
+    options = {"entrants": {"stubborn": stubborn}, "evaluations": 10}
+    assert plans.race({}, PLANT, [0], **options)["plans scored"].tolist() == [10]
+    assert designs.race({}, PROBLEMS, [0], **options)["designs scored"].tolist() == [10, 10]
+
+
+@pytest.mark.parametrize(
+    "objective", [workforce.Objective(PLANT), redundancy.Objective(SYSTEM, 200)]
+)
+def test_a_square_batch_is_not_scored_the_wrong_way_round(objective):
+    rng, (low, high) = np.random.default_rng(0), objective.bounds.T
+    for _ in range(20):
+        rows = rng.uniform(low, high, (len(low), len(low)))
+        with pytest.raises(ValueError, match="Z.T"):
+            objective(rows.T)
+        astray = rows + rng.normal(0, high - low, rows.shape)  # as from a search with no bounds
+        assert len(objective(rows)) == len(objective(astray)) == len(low)
+
+
+def test_any_name_will_do():
+    tabu = partial(redundancy.tabu_search, starts=1, patience=2)
+    names = ["tabu", ("DE", 0.1), ("DE", 0.1, "best"), 7, frozenset("a")]
+    problems = {("pump", "hall", 1): (SYSTEM, 170)}
+    runs = designs.race(dict.fromkeys(names, tabu), problems, range(6))
+    assert runs[["levels", "n", "budget"]].iloc[0].tolist() == [3, 3, 170]
+    assert list(designs.summary(runs).index) == list(experiments.best_so_far(runs)) == names
+    assert designs.tally(runs, names[1]).loc[3, "ties"] == 6
+    tests = experiments.rank_tests(runs, "gap, %", lower_is_better=True)
+    assert set(tests.index) == set(itertools.combinations(names, 2))
+    assert "('DE', 0.1)" in table(tests).to_latex() and "<table" in table(tests).to_html()
+    assert plots.curves(experiments.best_so_far(runs), "x", "y").legends
+
+    runs = plans.race(dict(zip(names[1:], plans.searches(1).values(), strict=False)), PLANT, [0])
+    assert plans.share_won(runs, *names[1:3]) + plans.share_won(runs, names[2], names[1]) == 100
+
+
+def test_our_problems_are_named_by_their_sizes():
+    assert all(
+        key == designs._size(*each)
+        for key, each in papers.redundancy.reconstructed_problems().items()
+    )
+
+
+def test_unequal_effort_is_named_but_stopping_early_is_not():
+    def hasty(objective, seed):
+        objective(np.random.default_rng(seed).uniform(*objective.bounds.T))
+
+    equal = plans.race({}, PLANT, range(5), entrants={"a": at_random, "b": hasty}, evaluations=50)
+    experiments.rank_tests(equal, "fitness", lower_is_better=True)
+    longer = plans.race({}, PLANT, range(5), entrants={"c": at_random}, evaluations=500)
+    joined = pd.concat([equal, longer])
+    for runs in (joined, joined.drop(columns="evaluations allowed")):
+        with pytest.warns(UserWarning, match="unequal: 'c' had 500 evaluations"):
+            experiments.rank_tests(runs, "fitness", lower_is_better=True)
+
+
+def test_a_search_whose_fixed_start_stays_its_best_still_uses_its_seed():
+    def from_the_best(objective, seed):
+        objective(exact(SYSTEM, objective.budget, 0).copies)
+        at_random(objective, seed)
+
+    runs = designs.race({}, PROBLEMS, [0, 1], entrants={"a": from_the_best}, evaluations=30)
+    assert not runs["gap, %"].any()
+
+
+def test_the_summaries_have_a_median_and_a_spread():
+    runs = plans.race(plans.searches(1), PLANT, range(5))
+    low, middle, high = np.sort(runs["fitness"][:5])[1:4]
+    assert_allclose(plans.summary(runs).loc["SA", ["median", "IQR"]], [middle, high - low])
+    runs = designs.race(
+        {}, {"": (SYSTEM, 400)}, range(5), entrants={"a": at_random}, evaluations=99
+    )
+    low, middle, high = np.sort(runs["gap, %"])[1:4]
+    assert_allclose(designs.summary(runs).loc["a", ["median", "IQR"]], [middle, high - low])
 
 
 def test_everyone_gets_the_same_evaluations():

@@ -33,7 +33,7 @@ OURS = {
     "workforce_beyond": _WORKFORCE
     + "hours, narrow_hours = [780, 1248], paper.TABLE_5_HOURS\n"
     + "runs, effort, show_answers = 30, 1.0, False",
-    "your_method": 'plans_each, designs_each, runs, seed, folder = 1500, 5000, 8, 0, "my_results"',
+    "your_method": 'plans_each, designs_each, runs, seed, folder = 3000, 5000, 8, 0, "my_results"',
     "your_data": """
 downtime_file, downtime_options = examples.path("faults.csv"), {}
 bands, target_reliability = (0, 4), 0.8

@@ -1,14 +1,16 @@
 """Tables and figures go into a paper: as numbers, as LaTeX that compiles, and as PDF."""
 
+import re
 import shutil
 import subprocess
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
 from pages import code_cells
-from paper_case import with_papers_inputs
+from paper_case import as_published, with_papers_inputs
 from without_kernel import session
 
 from maintlib import plots
@@ -19,6 +21,7 @@ needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdf
 
 
 def compiles(tables, folder):
+    """Run pdflatex on some tables, and return what it says."""
     body = "\n\n".join(tables)
     text = (
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
@@ -27,6 +30,7 @@ def compiles(tables, folder):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     run = subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
     assert run.returncode == 0, run.stdout[-1000:]
+    return run.stdout
 
 
 def test_a_table_keeps_all_its_digits_through_reshaping():
@@ -53,6 +57,56 @@ def test_any_name_compiles_and_stays_text(tmp_path):
     compiles([*tables, maths.to_latex(escape=False, index=False)], tmp_path)
     with pytest.warns(UserWarning, match="lualatex"):
         table({"насос": [1.0]}).to_latex()
+
+
+@needs_latex
+def test_each_latin_letter_compiles_or_gets_a_warning(tmp_path):
+    def in_silence(letter):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            latex = table({"x": {f"a{letter}": 1}}).to_latex()
+        return [] if said else [latex]
+
+    accepted = [latex for code in range(1, 0x190) for latex in in_silence(chr(code))]
+    assert len(accepted) > 280
+    compiles(accepted, tmp_path)
+
+
+@needs_latex
+def test_a_caption_stays_text_or_gets_a_warning(tmp_path):
+    shown = table({"gap, %": [1.0]})
+    plain = shown.to_latex(caption="5% of R&D_1 costs $3", header=["50% {a}"], label="t:a_b")
+    assert r"5\% of R\&D\_1 costs \$3" in plain and r"50\% \{a\}" in plain
+    with pytest.warns(UserWarning, match="taken for LaTeX"):
+        written = shown.to_latex(caption=r"\emph{Gap} in %, at $c_F$")
+    assert written == shown.to_latex(caption=r"\emph{Gap} in %, at $c_F$", escape=False)
+    assert r"\$5 or \$6" in shown.to_latex(caption="$5 or $6", escape=True)
+    compiles([plain, written, shown.to_latex(caption="$c_F$ & 5%", math=True)], tmp_path)
+
+
+def test_a_saved_table_has_the_columns_and_labels_that_were_shown():
+    rows = pd.Index(np.linspace(0, 1, 11)[2:4], name="share_1")
+    shown = table(pd.DataFrame({"O": 7, "gap, %": 0.42, "T": 1}, rows), 2)
+    lines = shown.to_latex(columns=["O", "gap, %"]).splitlines()
+    assert lines[2:6:3] == [r"share\_1 & O & gap, \% \\", r"0.3 & 7 & 0.42 \\"]
+    assert shown.to_numbers().to_csv(columns=["O"]).split() == ["share_1,O", "0.2,7", "0.3,7"]
+
+
+def test_a_name_stays_text_in_a_spreadsheet(tmp_path):
+    given = pd.DataFrame({"@a": [-1.5], "b": ["+SUM(A1)"]}, pd.Index(["=A1"], name="-x"))
+    shown = table(given, 1)
+    assert shown.to_numbers().at["=A1", "@a"] == -1.5
+    for each in (shown, shown.to_numbers()):
+        assert each.to_csv().split() == ["'-x,'@a,b", "'=A1,-1.5,'+SUM(A1)"]
+        each.to_excel(tmp_path / "table.xlsx")
+        assert pd.read_excel(tmp_path / "table.xlsx").iat[0, 0] == "'=A1"
+
+
+@needs_latex
+def test_the_pages_example_fits_a_journals_column(tmp_path):
+    cells = code_cells(as_published("your_method"))
+    (latex,) = (o.text for c in cells for o in c.outputs if "tabular" in o.get("text", ""))
+    said = compiles([rf"\sbox0{{\small {latex.strip()}}}\typeout{{WIDTH \the\wd0}}"], tmp_path)
+    assert float(re.search(r"WIDTH ([\d.]+)pt", said)[1]) < 3.4 * 72.27
 
 
 @needs_latex

@@ -43,7 +43,8 @@ def test_every_link_of_a_copy_leads_to_the_published_book_or_to_its_own_heading(
         outputs = [o.get("data", {}) for cell in cells for o in cell.get("outputs", [])]
         texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
         texts += [output.get("text/markdown", "") for output in outputs]
-        return re.findall(r"\]\((\S+?)\)", re.sub(r"(?s)````.*?````", "", " ".join(texts)))
+        prose = re.sub(r"(?s)````.*?````", "", " ".join(texts))
+        return re.findall(r'(?:\]\(|<a href=")(\S+?)[)"]', prose)
 
     copy = site / "standalone" / source.name
     assert len(links(copy)) == len(links(source)) > 0

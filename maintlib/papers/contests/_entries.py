@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
+from scipy import stats
 
 from maintlib import _checks
 
@@ -61,7 +62,7 @@ def _enter(
         raise ValueError(
             "An entrant must score its candidates by calling the objective."
         )
-    return Entry(objective.best, objective.evaluations)
+    return Entry(objective.best, objective.evaluations, objective._course)
 
 
 class Entry(NamedTuple):
@@ -69,6 +70,7 @@ class Entry(NamedTuple):
 
     best: Any
     evaluations: int
+    course: int | None = None  # an entrant's checksum of all that it scored
 
 
 def entries(runs: pd.DataFrame, evaluations: int | None) -> list[Entry]:
@@ -77,7 +79,8 @@ def entries(runs: pd.DataFrame, evaluations: int | None) -> list[Entry]:
     found = []
     for name, result in zip(runs["method"], runs["result"], strict=True):
         if not isinstance(result, Entry):
-            result = Entry(result, getattr(result, "evaluations", 0))
+            best = None if getattr(result, "_is_a_fallback", False) else result
+            result = Entry(best, getattr(result, "evaluations", 0))
         if evaluations is not None and result.evaluations > evaluations:
             raise ValueError(
                 f"The method {name!r} made {result.evaluations:,} evaluations, of "
@@ -91,8 +94,8 @@ def _warn_if_a_seed_is_ignored(runs: pd.DataFrame) -> None:
     """Name each entrant whose runs on a problem all took the very same course."""
     courses = defaultdict(list)
     for name, key, entry in runs[["method", "problem", "result"]].to_numpy():
-        if isinstance(entry, Entry) and entry.best is not None:
-            courses[name, key].append(tuple(entry.best.history.items()))
+        if isinstance(entry, Entry):
+            courses[name, key].append(entry.course)
     repeated = {run: each for run, each in courses.items() if len(each) > 1}
     alike = [name for (name, _), each in repeated.items() if len(set(each)) == 1]
     if alike:
@@ -101,3 +104,16 @@ def _warn_if_a_seed_is_ignored(runs: pd.DataFrame) -> None:
             "runs are one run repeated, so a rank test would overrate them. Does the "
             "search use its seed?"
         )
+
+
+def runs_of(name: object, runs: pd.DataFrame) -> pd.DataFrame:
+    """Return one method's runs. Its name may be a tuple, which pandas would split."""
+    chosen = runs[[method == name for method in runs["method"]]]
+    if chosen.empty:
+        raise ValueError(f"The runs have no method {name!r}.")
+    return chosen
+
+
+def spread(values: pd.Series) -> float:
+    """Return the interquartile range: the width of the middle half of the values."""
+    return float(stats.iqr(values))

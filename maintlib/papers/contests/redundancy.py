@@ -47,7 +47,7 @@ def race(
     """Run each search on each problem from each seed, and judge what it hands in.
 
     Each design is scored again here. One that is over the budget counts as no design,
-    and no design has the reliability 0.
+    and so does one that its search never scored. No design has the reliability 0.
 
     Parameters
     ----------
@@ -70,9 +70,9 @@ def race(
     -------
     pandas.DataFrame
         A row for each run. Besides the columns of `maintlib.experiments.run`, it has
-        ``levels``, ``n``, ``budget``, ``reliability``, ``designs scored``, ``optimum``
-        and ``gap, %``. The last two are empty if `maintlib.redundancy.solve` takes
-        more than 5 seconds.
+        ``levels``, ``n``, ``budget``, ``reliability``, ``designs scored``,
+        ``optimum``, ``gap, %`` and ``evaluations allowed``. The optimum and the gap are
+        empty if `maintlib.redundancy.solve` takes more than 5 seconds.
     """
     everyone = _entries.field(methods, entrants, evaluations, redundancy.Objective)
     runs = experiments.run(everyone, problems, seeds, n_jobs=-1, progress=progress)
@@ -90,7 +90,7 @@ def race(
             "over the budget. Those runs get the reliability 0."
         )
 
-    sizes = {key: _size(key, *problem) for key, problem in problems.items()}
+    sizes = {key: _size(*problem) for key, problem in problems.items()}
     optima = {key: _optimum(*problem) for key, problem in problems.items()}
     runs["result"] = pd.Series(designs, dtype=object)
     runs[["levels", "n", "budget"]] = pd.DataFrame([sizes[k] for k in runs["problem"]])
@@ -98,6 +98,7 @@ def race(
     runs["designs scored"] = [entry.evaluations for entry in entries]
     runs["optimum"] = [optima[key] for key in runs["problem"]]
     runs["gap, %"] = 100 * (1 - runs["reliability"] / runs["optimum"]).round(12) + 0.0
+    runs["evaluations allowed"] = evaluations or math.nan
     return runs
 
 
@@ -126,14 +127,14 @@ def _judged(
     return replace(design, evaluations=given.evaluations, history=history)
 
 
-def _size(key: object, system: redundancy.System, budget: Budget) -> tuple:
+def _size(system: redundancy.System, budget: Budget) -> tuple:
     """Return the levels, subsystems and budget, which name the problems of Table 5."""
-    if isinstance(key, tuple) and len(key) == 3:
-        return key
     levels = [len(level) for level in system._tree.levels]
     above = 0 if levels[0] == 1 else 1  # the system itself, if it has no row of its own
     n = next((count for count in levels if count > 1), 1)
-    return above + len(levels), n, checked_limits(system, budget)["cost"]
+    is_plain = isinstance(budget, int | float)
+    cost = budget if is_plain else checked_limits(system, budget)["cost"]
+    return above + len(levels), n, cost
 
 
 def _optimum(system: redundancy.System, budget: Budget) -> float:
@@ -149,14 +150,15 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
 
     A run's error is 1 - R / R_best, where R_best is the best result of any search on
     the same problem with the same seed. ``A`` is the average error, ``M`` the largest,
-    and ``O`` the number of runs with none. ``T`` is the mean time in seconds. The mean
-    gap to the optimum is empty if an optimum is not known.
+    and ``O`` the number of runs with none. ``T`` is the mean time in seconds. The gap
+    to the optimum is given as a mean, a median and an interquartile range (``IQR``),
+    all in per cent. They are empty if an optimum is not known.
     """
     same_start = [pd.factorize(runs["problem"])[0], runs["seed"].to_numpy()]
     R = runs["reliability"]
     error = (1 - R / R.groupby(same_start).transform("max")).round(12).fillna(1)
     judged = runs.assign(error=error, is_best=error == 0, has_design=R > 0)
-    by_method = judged.groupby("method", sort=False)
+    by_method = judged.groupby("method", sort=False, dropna=False)
     return pd.DataFrame(
         {
             "A": by_method["error"].mean(),
@@ -166,16 +168,30 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
             "gap, %": by_method["gap, %"].agg(lambda gaps: gaps.mean(skipna=False)),
             "within budget": by_method["has_design"].sum(),
             "evaluations": by_method["designs scored"].mean(),
+            "median": by_method["gap, %"].agg(lambda gaps: gaps.median(skipna=False)),
+            "IQR": by_method["gap, %"].agg(_entries.spread),
         }
-    ).rename_axis(None)
+    )
 
 
 def tally(runs: pd.DataFrame, rival: str) -> pd.DataFrame:
-    """Count how tabu search fares against a rival, for each number of levels."""
-    each_problem = ["levels", "problem", "seed"]
-    R = runs.pivot(index=each_problem, columns="method", values="reliability")
-    lead = (R["tabu"] / R[rival] - 1).round(12)  # rounded, so that a tie is exactly 0
-    lead = lead.fillna(0)  # if neither found a design, that is a tie too
+    """Count how tabu search fares against a rival, for each number of levels.
+
+    A run in which only tabu search finds a design is a win, but has no finite lead. So
+    the mean lead leaves it out.
+    """
+    numbered = runs.assign(problem=pd.factorize(runs["problem"])[0])
+    ours, theirs = (
+        _entries.runs_of(name, numbered).set_index(["levels", "problem", "seed"])
+        for name in ("tabu", rival)
+    )
+    lead = ours["reliability"] / theirs["reliability"] - 1
+    lead = lead.round(12).fillna(0)  # a tie is exactly 0, also if neither has a design
     outcomes = pd.DataFrame({"wins": lead > 0, "ties": lead == 0, "loses": lead < 0})
-    counts = outcomes.groupby("levels").sum()
-    return counts.assign(**{"mean lead, %": 100 * lead.groupby("levels").mean()})
+    if alone := (lead == math.inf).sum():
+        _checks.warn(
+            f"{rival!r} found no design in {alone} of the runs. Those are wins for "
+            "tabu search, but the mean lead leaves them out."
+        )
+    mean_lead = lead.where(lead < math.inf).groupby("levels").mean()
+    return outcomes.groupby("levels").sum().assign(**{"mean lead, %": 100 * mean_lead})

@@ -1,14 +1,16 @@
 """Annealing (SA) against differential evolution (DE), as in Ighravwe and Oke (2016)."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from maintlib import experiments
+from maintlib import _checks, experiments
 from maintlib.papers.contests import _entries
 from maintlib.workforce import (
     Objective,
@@ -18,6 +20,7 @@ from maintlib.workforce import (
     differential_evolution,
     evaluate,
     simulated_annealing,
+    solve,
 )
 
 Search = Callable[..., Result]
@@ -81,21 +84,32 @@ def race(
         The most plans that any run may score. Entrants need it, and each method gets
         it as ``max_evaluations``. A search that stops sooner is not started again.
     penalty : float, optional
-        The weight of the violations in the fitness. By default it is the one that was
-        given to `searches`, and a million if the methods have none or disagree.
+        The weight of the violations, for searching and for judging. Every method with
+        an argument of that name is given it. By default it is the one that the methods
+        share. If they share none, it is a million, and a warning names those that
+        searched with another.
 
     Returns
     -------
     pandas.DataFrame
         A row for each run. Besides the columns of `maintlib.experiments.run`, it has
-        ``fitness``, ``feasible`` and ``plans scored``.
+        ``fitness``, ``feasible``, ``plans scored`` and ``evaluations allowed``.
     """
-    if penalty is None:
-        penalty = _penalty_of(methods)
-    new_objective = partial(Objective, penalty=penalty)
+    own = _own_penalties(methods)
+    if penalty is not None:
+        methods = {
+            name: partial(method, penalty=penalty) if name in own else method
+            for name, method in methods.items()
+        }
+    elif own or entrants:
+        penalty = _shared(list(own.values()))
+    new_objective = partial(Objective, penalty=_PENALTY if penalty is None else penalty)
     everyone = _entries.field(methods, entrants, evaluations, new_objective)
     runs = experiments.run(everyone, {"": problem}, seeds, n_jobs=-1, progress=progress)
     entries = _entries.entries(runs, evaluations)
+    if penalty is None:  # only the results show how these methods search
+        penalty = _shared([getattr(entry.best, "_penalty", None) for entry in entries])
+    _warn_of_other_penalties(runs, everyone, penalty)
     runs["result"] = [
         _judged(name, problem, penalty, entry.best)
         for name, entry in zip(runs["method"], entries, strict=True)
@@ -103,15 +117,45 @@ def race(
     runs["fitness"] = [result.fitness for result in runs["result"]]
     runs["feasible"] = [result.feasible for result in runs["result"]]
     runs["plans scored"] = [entry.evaluations for entry in entries]
+    runs["evaluations allowed"] = evaluations or np.nan
     return runs
 
 
-def _penalty_of(methods: Mapping[str, Search]) -> float:
-    """Return the penalty with which `searches` set up SA and DE, if there is one."""
-    ours = simulated_annealing, differential_evolution
-    set_up = [f for f in methods.values() if isinstance(f, partial) and f.func in ours]
-    given = {f.keywords["penalty"] for f in set_up if "penalty" in f.keywords}
-    return given.pop() if len(given) == 1 else _PENALTY
+def _own_penalties(methods: Mapping[str, Search]) -> dict[str, Any]:
+    """Return the penalty of each method that has such an argument."""
+    named = methods.items() if isinstance(methods, Mapping) else []
+    arguments = {name: inspect.signature(f).parameters for name, f in named}
+    return {
+        name: each["penalty"].default
+        for name, each in arguments.items()
+        if "penalty" in each
+    }
+
+
+def _shared(penalties: list[Any]) -> float:
+    """Return the one penalty that all have, or else the race's default."""
+    is_shared = len(set(penalties)) == 1 and isinstance(penalties[0], Real)
+    return float(penalties[0]) if is_shared else _PENALTY
+
+
+def _warn_of_other_penalties(
+    runs: pd.DataFrame, everyone: Mapping[str, Search], penalty: float
+) -> None:
+    """Name the methods that searched with one penalty, and are judged with another."""
+    others = {
+        name: None
+        for name, result in zip(runs["method"], runs["result"], strict=True)
+        if isinstance(result, Result)
+        and result.evaluations
+        and result._penalty != penalty
+        and getattr(everyone[name], "func", everyone[name]) is not solve  # it has none
+    }
+    if others:
+        _checks.warn(
+            f"{_checks.some(others)} searched with another penalty than the "
+            f"{penalty:,.12g} that judges every plan. For equal terms, give the race "
+            "penalty=, and let each method take that argument."
+        )
 
 
 def _judged(name: str, problem: Problem, penalty: float, given: object) -> Result:
@@ -131,24 +175,26 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
     """Return a table like the paper's Table 1, with a row for each search of a race.
 
     It has the best, the worst and the mean fitness, the mean time, the number of runs
-    that end with a feasible plan, and the mean number of evaluations. No optimum is
-    known for this problem, so it has no gap.
+    that end with a feasible plan, and the mean number of evaluations. One plan that is
+    not feasible can swamp a mean, so it also has the ``median`` fitness and its
+    interquartile range, ``IQR``.
     """
-    table = runs.groupby("method", sort=False).agg(
+    return runs.groupby("method", sort=False, dropna=False).agg(
         best=("fitness", "min"),
         worst=("fitness", "max"),
         mean=("fitness", "mean"),
         seconds=("seconds", "mean"),
         feasible=("feasible", "sum"),
         evaluations=("plans scored", "mean"),
+        median=("fitness", "median"),
+        IQR=("fitness", _entries.spread),
     )
-    return table.rename_axis(None)
 
 
 def share_won(runs: pd.DataFrame, sa: str, de: str) -> float:
     """Compare every run of `sa` with every run of `de`. Return the % that `sa` wins."""
-    fitness = runs.set_index("method")["fitness"].round(9)
-    gaps = np.subtract.outer(fitness[de].to_numpy(), fitness[sa].to_numpy())
+    fitness = (_entries.runs_of(name, runs)["fitness"].round(9) for name in (de, sa))
+    gaps = np.subtract.outer(*map(np.asarray, fitness))
     return float(100 * np.mean(gaps > 0) + 50 * np.mean(gaps == 0))  # a tie is half
 
 
@@ -169,10 +215,7 @@ def vary(
         ({"small penalty": SA}, problem, penalty / 100_000),
         ({"no W1 or W2": SA}, without_work, penalty),
     ]:
-        rivals = {
-            name: partial(f, penalty=weight) for name, f in (SAs | two_DEs).items()
-        }
-        runs = race(rivals, plant, seeds, penalty=weight)
+        runs = race({**SAs, **two_DEs}, plant, seeds, penalty=weight)
         shares |= {sa: {de: share_won(runs, sa, de) for de in two_DEs} for sa in SAs}
     return pd.DataFrame(shares).T
 

@@ -13,9 +13,9 @@ import pandas as pd
 from maintlib.tables import Column
 from maintlib.tables._cells import tidy
 from maintlib.tables._reader import ReadOptions, Source, begin
-from maintlib.tables._text import read_text
+from maintlib.tables._text import as_cell_text, read_text
 from maintlib.workforce._problem import Problem
-from maintlib.workforce._result import PLACES, Plan, as_cell_text
+from maintlib.workforce._result import PLACES, Plan
 
 
 def read_problem(path: str | PathLike[str], encoding: str | None = None) -> Problem:
