@@ -13,6 +13,7 @@ from scipy import sparse
 
 from maintlib._checks import Flags, Floats, Values
 from maintlib._deadline import DEFAULT_LIMIT, Deadline, TimeLimitError
+from maintlib.scoring._engine.implied import with_implied_whole
 from maintlib.scoring._engine.integer import IntegerModel
 from maintlib.scoring._engine.linear import LinearModel
 from maintlib.scoring._engine.region import ROUNDING, PrecisionError, Region, translate
@@ -200,7 +201,9 @@ class GoalProgramme:
         count = sum(sizes)
         is_open = np.repeat([goal.sense in OPEN for goal in goals], sizes)
         region = _with_deviations(region, slopes[:count], aims - offsets[:count], is_open)
+        region, steps = with_implied_whole(region)
         region, units = region.rescaled()
+        units = units * steps
         model = IntegerModel(region, deadline) if region.whole.any() else LinearModel(region)
 
         slopes.resize(len(offsets), len(units))  # with zeros for the deviations

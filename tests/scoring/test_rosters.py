@@ -62,3 +62,42 @@ def test_a_goal_with_a_constant_term_and_no_whole_numbers():
     ]
     solution = GoalProgramme(goals).solve()
     assert (solution.value(hours), solution.deviations.tolist()) == (5, [0, 6])
+
+
+@pytest.mark.parametrize(
+    ("people", "nights", "hours"), [(7, 24, 1), (11, 30, 1), (6, 20, 7.5), (9, 31, 0.1)]
+)
+def test_a_roster_with_rest_is_proved_fair(people, nights, hours):
+    free = np.random.default_rng(0).random((people, nights)) < 0.85
+    on, top, low = cp.Variable(free.shape, boolean=True), cp.Variable(), cp.Variable()
+    load = hours * cp.sum(on, axis=1)
+    rules = [on <= free, cp.sum(on, axis=0) <= 2, on[:, 1:] + on[:, :-1] <= 1]
+    goals = [
+        Goal("cover", cp.sum(on), "at least", 2 * nights, 1),
+        Goal("even", top - low, "at most", 0, 2),
+    ]
+    assert 2 * nights % people  # so the nights cannot be shared evenly
+    solution = GoalProgramme(goals, [*rules, load <= top, load >= low]).solve()
+    assert solution.deviations.tolist() == pytest.approx([0, hours])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_bounds_on_loads_against_every_point(seed):
+    """`top` and `low` are taken for whole where that is safe. A weight of 2 makes it unsafe."""
+    rng = np.random.default_rng(seed)
+    unit, weight = rng.choice([1, 0.1, 7.5, 1e6]), rng.choice([1, 1, 2, -1])
+    rates, aim, spread = unit * rng.integers(-3, 6, (3, 3)), *unit * rng.integers(0, 30, 2) / 4
+    x, top, low = cp.Variable(3, integer=True), cp.Variable(), cp.Variable()
+    rules = [x >= 0, x <= 3, cp.sum(x) >= 4, rates @ x <= top, rates @ x >= weight * low]
+    goals = [
+        Goal("even", top - weight * low, "at most", spread, 1),
+        Goal("top", top, "exactly", aim, 2),
+    ]
+    misses = []
+    for point in itertools.product(range(4), repeat=3):
+        if sum(point) >= 4:
+            most, least = max(rates @ point), min(rates @ point)
+            nearest = np.clip(aim, most, max(most, least + spread))
+            misses.append(np.round([max(most - least - spread, 0), abs(nearest - aim)], 7).tolist())
+    found = GoalProgramme(goals, rules).solve().deviations
+    assert (found / unit).tolist() == pytest.approx(np.divide(min(misses), unit).tolist(), abs=1e-6)

@@ -39,7 +39,7 @@ class IntegerModel:
         self._highs = highs = region.solver()
         for option, value in [("rel_gap", 0), ("abs_gap", 0), ("feasibility_tolerance", 1e-8)]:
             highs.setOptionValue(f"mip_{option}", value)
-        for column in np.flatnonzero(region.whole).tolist():
+        for column in np.flatnonzero(region.whole | region.implied).tolist():
             highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
 
     def minimise(self, cost: Floats) -> float:

@@ -57,14 +57,18 @@ class Presolve:
 
 
 def _share_a_unit(values: Floats) -> bool:
-    """Tell whether these are small multiples of one amount, such as half an hour or a million."""
+    return common_unit(values) > 0
+
+
+def common_unit(values: Floats) -> float:
+    """Return the amount, such as half an hour, of which these are small multiples; else 0."""
     sizes = np.unique(abs(values[values != 0]))
     if len(sizes) < 2:
-        return True
+        return float(sizes[0]) if len(sizes) else 1.0
     # Try each number of units for the least size, and keep those that suit every other size.
     units = np.arange(1, _MOST_UNITS * sizes[0] // sizes[-1] + 1)
     for ratio in sizes[1:] / sizes[0]:
         units = units[abs(units * ratio - (units * ratio).round()) < 1e-11]
         if not units.size:
-            return False
-    return True
+            return 0.0
+    return float(sizes[0] / units[0])

@@ -1,6 +1,6 @@
 """The points that a programme allows, as plain matrices, in units that suit a solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cvxpy as cp
@@ -35,6 +35,7 @@ class Region:
     low: Floats
     high: Floats
     whole: Flags
+    implied: Flags | bool = False  # entries that may be taken for whole: see implied.py
 
     @cached_property
     def magnitudes(self) -> sparse.csr_array:
@@ -59,7 +60,10 @@ class Region:
         rows, columns = self.matrix.shape
         by_row = sparse.eye_array(rows, rows + columns, format="csr")
         by_column = sparse.diags_array(
-            1.0 * ~self.whole, offsets=rows, shape=(columns, rows + columns), format="csr"
+            1.0 * ~(self.whole | self.implied),
+            offsets=rows,
+            shape=(columns, rows + columns),
+            format="csr",
         )
         entries = self.matrix.tocoo()
         terms = sparse.vstack(
@@ -72,8 +76,8 @@ class Region:
         # Powers of two change no digit.
         row_units, units = np.split(2.0 ** fit[0].round(), [rows])
         matrix = sparse.csr_array(self.matrix * units / row_units[:, None])
-        bounds = self.low / units, self.high / units
-        return Region(matrix, self.limits / row_units, *bounds, self.whole), units
+        bounds = {"low": self.low / units, "high": self.high / units}
+        return replace(self, matrix=matrix, limits=self.limits / row_units, **bounds), units
 
     def solver(self) -> highspy.Highs:
         """Return HiGHS, loaded with the equations and the bounds."""
