@@ -122,9 +122,18 @@ def test_many_runs_that_hit_or_miss_the_optimum_against_the_hypergeometric_law()
         experiments.rank_tests(each, "cost", lower_is_better=True)["p"].item()
         for each in (runs, runs.sample(frac=1, random_state=0).sort_values("method"))
     )
-    assert p == again == pytest.approx(2 * stats.hypergeom(60, 13, 30).cdf(3), abs=0.002)
+    assert p == again == pytest.approx(2 * stats.hypergeom(60, 13, 30).cdf(3))
 
 
 def test_three_runs_are_enough_against_thirty():
     runs = as_runs({"a": range(3), "b": range(3, 33)})
     assert experiments.rank_tests(runs, "cost", lower_is_better=True)["real"].item()
+
+
+@pytest.mark.parametrize(("count", "paired"), [(40, False), (110, False), (40, True), (510, True)])
+def test_with_no_ties_against_scipy(count, paired):
+    a, b = np.random.default_rng(1).normal([[0], [0.2]], size=(2, count))
+    runs = as_runs({"a": a, "b": b}, range(count) if paired else None)
+    p = (stats.wilcoxon if paired else stats.mannwhitneyu)(a, b, method="exact").pvalue
+    tests = experiments.rank_tests(runs, "cost", lower_is_better=True)
+    assert tests["p"].item() == pytest.approx(p, abs=1e-12 if count < 100 else 0.003)

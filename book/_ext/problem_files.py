@@ -34,7 +34,7 @@ workforce/    After Ighravwe and Oke (2016)
 
   Maximise the score, and obey every constraint to a relative 1e-6. The book's page "The paper's
   numbers", in the chapter on workforce allocation, has the equations. "File formats" explains
-  the files. To have your plan judged, save it like ours, and run this in Python:
+  the files. To have your plan judged, save it like ours with all its digits, and run this:
 
     from maintlib import workforce
     problem = workforce.read_problem("wide.toml")
@@ -87,7 +87,7 @@ def _write_workforce(folder: Path) -> None:
     }
     for name, result in best.items():
         (folder / f"{name}.toml").write_text(_as_toml(result.problem), "utf-8")
-        result.to_csv(folder / f"{name}_best_plan.csv")
+        result.roster().to_csv(folder / f"{name}_best_plan.csv")
     rows = [(f"{name}.toml", result.score, result.feasible) for name, result in best.items()]
     table = pd.DataFrame(rows, columns=["instance", "score", "feasible"])
     table.to_csv(folder / "best_known.csv", index=False)

@@ -13,7 +13,7 @@ from maintlib.experiments._run import numbered, require_columns
 
 _LEVEL = 0.05
 _TIE = 1e-9  # results that differ by less than this share of their size are equal
-#: If there are fewer permutations than this, SciPy tries them all.
+_MOST_STEPS = 1e9  # of an exact count
 _SHUFFLES = {"n_resamples": 200_000, "batch": 10_000, "rng": 0, "vectorized": True}
 _LOWER_IS_BETTER = {"fitness": True, "gap, %": True, "reliability": False}  # the races' columns
 
@@ -28,9 +28,8 @@ def rank_tests(runs: pd.DataFrame, measure: str, *, lower_is_better: bool) -> pd
 
     Results that agree to nine digits are tied, and share their ranks. Wilcoxon's test leaves out
     the problems on which the two methods tie. Each p-value is twice the smaller tail. It is exact,
-    with or without ties, for up to 10 runs of each method or 17 problems, and with no ties for up
-    to 100 of either. Otherwise it is estimated from 200,000 seeded permutations, and so is never
-    below 0.00001.
+    with or without ties, for up to 100 runs of each method or 500 problems. For more, it may be
+    estimated from 200,000 seeded permutations, and is then never below 0.00001.
 
     Parameters
     ----------
@@ -117,9 +116,9 @@ def _wilcoxon(first: np.ndarray, second: np.ndarray) -> tuple[float, bool, float
     if len(leads) < 2:
         return share, share >= 0.5, 1.0
     signed = np.sort(np.sign(leads) * _ranks(abs(leads), noise[is_decided]))
-    if len(set(abs(signed))) == len(signed) <= 100:
-        p = stats.wilcoxon(signed, method="exact").pvalue
-    else:  # SciPy's default would be an approximation, which gives too small a p
+    if len(signed) <= 500:
+        p = _exact_p(abs(signed), signed[signed > 0].sum())
+    else:
         p = stats.permutation_test([signed], np.sum, permutation_type="samples", **_SHUFFLES).pvalue
     return share, signed.sum() >= 0, p
 
@@ -130,14 +129,31 @@ def _mann_whitney(first: np.ndarray, second: np.ndarray) -> tuple[float, bool, f
     ranks = _ranks(both, _TIE * abs(both))
     ours, theirs = map(np.sort, np.split(ranks, [len(first)]))
     share = (ours.mean() - (len(ours) + 1) / 2) / len(theirs)
-    if len(set(ranks)) == len(ranks) and max(len(ours), len(theirs)) <= 100:
-        p = stats.mannwhitneyu(ours, theirs, method="exact").pvalue
-    elif min(len(ours), len(theirs)) == 1:  # too few for SciPy, and the one run may be any of all
-        (lone,) = min(ours, theirs, key=len)
-        p = min(2 * np.mean(ranks <= lone), 2 * np.mean(ranks >= lone), 1)
+    fewer = min(ours, theirs, key=len)
+    if 2 * (len(ranks) * len(fewer)) ** 2 <= _MOST_STEPS:
+        p = _exact_p(ranks, fewer.sum(), len(fewer))
     else:
         p = stats.permutation_test([ours, theirs], _rank_sum, **_SHUFFLES).pvalue
     return share, share >= 0.5, p
+
+
+def _exact_p(ranks: np.ndarray, seen: float, count: int | None = None) -> float:
+    """Return twice the smaller tail of a sum of ranks, over all choices of `count`, or of any.
+
+    SciPy's exact methods do not allow for ties. So we count the ways to reach each sum, taking
+    one more rank into account at a time. Doubling makes a shared rank, such as 2.5, whole.
+    """
+    doubled = np.sort(2 * ranks).round().astype(int)
+    ways = np.zeros(((count or 0) + 1, doubled[-(count or 0) :].sum() + 1))  # by number, and sum
+    ways[0, 0] = 1
+    for rank in doubled:
+        if count:
+            ways[1:, rank:] += ways[:-1, :-rank]
+        else:
+            ways[0, rank:] += ways[0, :-rank]
+    place = round(2 * seen)
+    tails = ways[-1, : place + 1].sum(), ways[-1, place:].sum()
+    return min(2 * min(tails) / ways[-1].sum(), 1)
 
 
 def _rank_sum(ours: np.ndarray, theirs: np.ndarray, axis: int) -> np.ndarray:
@@ -168,7 +184,9 @@ def _warn_if_too_few(sizes: list[int], is_paired: bool) -> None:
 def _warn_if_unequal(
     runs: pd.DataFrame, method: np.ndarray, problem: np.ndarray, names: pd.Index
 ) -> None:
-    """Speak up if one method had more evaluations: as allowed, or else as used."""
+    """Speak up if the runs had unequal penalties, or evaluations: as allowed, or else as used."""
+    if "penalty" in runs and "plans scored" in runs and runs["penalty"].nunique() > 1:
+        _checks.warn("The runs were judged with different penalties. Give one race penalty=.")
     columns = ["evaluations allowed", "designs scored", "plans scored", "evaluations"]
     known = runs.reindex(columns=columns).apply(pd.to_numeric, errors="coerce")
     effort = known.where(known > 0).bfill(axis=1).iloc[:, 0]

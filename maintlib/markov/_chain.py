@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from maintlib import _checks
 from maintlib._checks import Floats, Integers
-from maintlib.markov import _counting, _graph, _states, _uncertainty, _visits
+from maintlib.markov import _counting, _graph, _repairs, _states, _uncertainty, _visits
 from maintlib.markov._counting import Log
 from maintlib.markov._engine import elimination
 from maintlib.markov._engine.survival import Survival
@@ -21,6 +21,7 @@ from maintlib.markov._files import ratings
 from maintlib.markov._files.downtime import Header
 from maintlib.markov._files.timing import GivenStep
 from maintlib.markov._states import Start, Up
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._reader import ReadOptions, Source
 
 _MAX_STEP = 10**18
@@ -107,6 +108,7 @@ class MarkovChain:
         states: Iterable[Hashable] | None = None,
         *,
         final: Iterable[Hashable] = (),
+        repairs: bool | None = None,
     ) -> Self:
         """Estimate a chain from states observed at equal intervals.
 
@@ -121,8 +123,25 @@ class MarkovChain:
             of their categories.
         final : list of states
             As for `from_counts`.
+        repairs : bool, optional
+            As for `from_visits`. The warning is given only for what `read_states` returns.
         """
-        return cls.from_counts(*_counting.count_sequences(sequence, states), final=final)
+        counts, names = _counting.count_sequences(sequence, states)
+        final = list(final) if isinstance(final, Iterator) else final  # it is read twice
+        chain = cls.from_counts(counts, names, final=final)
+        is_in_order = _repairs.are_in_order(states, getattr(sequence, "dtype", None), names)
+        repairs = _repairs.wanted(repairs, is_in_order)
+        if repairs is False:
+            kept = ~_repairs.improvements(counts, chain._final)
+            return cls.from_counts(counts * kept, names, final=final)
+        is_from_a_file = hasattr(sequence, "_understood")
+        if (
+            not repairs
+            and is_from_a_file
+            and (doubt := _repairs.doubt(counts, names, chain._final))
+        ):
+            _checks.warn(doubt)
+        return chain
 
     @classmethod
     def from_downtime(
@@ -152,6 +171,7 @@ class MarkovChain:
         return cls.from_counts(*_counting.count_downtime(log, bands, states), final=final)
 
     @classmethod
+    @may_skip_rows
     def from_visits(
         cls,
         source: Source,
@@ -162,6 +182,7 @@ class MarkovChain:
         step: GivenStep = None,
         states: Iterable[Hashable] | None = None,
         final: Iterable[Hashable] = (),
+        repairs: bool | None = None,
         **options: Unpack[ReadOptions],
     ) -> Self:
         """Estimate a chain by maximum likelihood from visits any whole number of steps apart.
@@ -184,6 +205,10 @@ class MarkovChain:
             As for `from_sequence`.
         final : list of states
             As for `from_counts`.
+        repairs : bool, optional
+            False leaves out the pairs of visits in which a rating improves, so that a mean life
+            does not count on repairs. True keeps them. By default they are kept, with a warning.
+            The ratings need an order: numbers, categories or `states`.
         **options
             Passed to `maintlib.tables.read`.
 
@@ -202,7 +227,7 @@ class MarkovChain:
         """
         table, rows, step = ratings.read_visits(source, state, time, machine, step, options)
         final = list(final) if isinstance(final, Iterator) else final  # it is read twice
-        record, names = _visits.as_record(table, rows, step, states, final)
+        record, names = _visits.as_record(table, rows, step, states, final, repairs)
         # This refuses a state that is never left, and is the answer if every wait is one step.
         chain = cls.from_counts(record.counts().sum(axis=0), names, final=final)
         if record.waits.max() > 1:

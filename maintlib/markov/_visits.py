@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from maintlib._checks import Floats, Integers
-from maintlib.markov import _counting, _states
+from maintlib.markov import _counting, _repairs, _states
 from maintlib.markov._engine import visits
 from maintlib.markov._files import ratings
 from maintlib.markov._files.timing import Step
@@ -51,13 +51,15 @@ def as_record(
     step: Step,
     states: Iterable[Hashable] | None,
     final: Iterable[Hashable],
+    repairs: bool | None,
 ) -> tuple[Record, States]:
     """Return the pairs among the visits, and the states' names."""
     order = ratings.order_of_states(table, rows)
     pairs = ratings.as_pairs(table, rows, step)
     rows = rows[rows.index.isin(pairs["before"]) | rows.index.isin(pairs["after"])]
     found, names = _counting.as_positions(rows["state"].tolist(), states, order)
-    is_final = np.isin(found, _states.positions(names, final))
+    final_states = _states.positions(names, final)
+    is_final = np.isin(found, final_states)
     first, second = (rows.index.get_indexer(pairs[end]) for end in ("before", "after"))
     if (leaves := is_final[first] & (found[first] != found[second])).any():
         was, then = rows.iloc[first[leaves][0]], rows.iloc[second[leaves][0]]
@@ -67,6 +69,15 @@ def as_record(
             f"{was.machine or 'the machine'} leaves it between {times[0]} and {times[1]}. If the "
             "machine was renewed, give it a new name from then on."
         )
+    counts = np.zeros((len(names),) * 2)
+    np.add.at(counts, (found[first], found[second]), 1)
+    repairs = _repairs.wanted(repairs, _repairs.are_in_order(states, order, names))
+    if repairs is False:
+        kept = ~_repairs.improvements(counts, final_states)[found[first], found[second]]
+        table.notes["repairs"] = f"{np.sum(~kept):,} pair(s) left out, as the rating improves"
+        pairs, first, second = pairs[kept], first[kept], second[kept]
+    elif not repairs and (doubt := _repairs.doubt(counts, names, final_states)):
+        table.warn("repairs", doubt)
     waits, which = np.unique(pairs["steps"].to_numpy(np.int64), return_inverse=True)
     if len(names) > _MAX_STATES:
         raise ValueError(

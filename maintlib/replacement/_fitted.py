@@ -17,6 +17,7 @@ from maintlib.replacement._first_failure import FirstFailure
 from maintlib.replacement._fitting import observed
 from maintlib.replacement._fitting.lifetime_likelihood import NoMaximumError
 from maintlib.replacement._remaining import remaining_life
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._reader import ReadOptions, Source
 
 if TYPE_CHECKING:
@@ -26,11 +27,13 @@ Shape = float | Mapping[str, float] | None
 _FAR_BEYOND = 1.5  # times the oldest part
 
 
+@may_skip_rows
 def fit_lifetime(
     source: Source,
     distribution: str = "weibull",
     *,
     shape: Shape = None,
+    since: object = None,
     as_of: object = None,
     words: Words = None,
     time: str | None = None,
@@ -60,6 +63,9 @@ def fit_lifetime(
     shape : float or mapping, optional
         A shape to assume, or one for each of some modes, when failures are too few to show it.
         With none at all, a Weibull's scale is then the least that has 63% confidence (Weibayes).
+    since : date, optional
+        The day on which a register of installations and removals began, if it lacks the parts that
+        had been removed by then. An older part enters the record late, at its age on that day.
     as_of : date, optional
         The day up to which dated records are complete. For a log, its last day by default.
     words : mapping, optional
@@ -90,7 +96,7 @@ def fit_lifetime(
             f"distribution must be one of {list(FAMILIES)}, not {distribution!r}. For any other, "
             "fit it in SurPyval and pass that model to AgeReplacement."
         )
-    lives, table = read_records(source, headers, as_of, words, options)
+    lives, table = read_records(source, headers, since, as_of, words, options)
     try:
         life = FittedLifetime(lives, name, shape)
     except ValueError as error:  # how the file was read may well be the cause

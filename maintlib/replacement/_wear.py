@@ -109,8 +109,9 @@ class GammaWear:
         Warns
         -----
         UserWarning
-            If the units wear at different rates (p < 0.001), which makes the fit unsafe, or if a
-            noisy gauge's reading falls so far that the part may have been renewed.
+            If the first readings contradict `start`. If the units wear at different rates
+            (p < 0.001), which makes the fit unsafe. If a noisy gauge's reading goes back so far
+            that the part may have been renewed.
 
         Examples
         --------

@@ -1,6 +1,7 @@
 """Read a file's columns of dates, under the one convention that fits them all."""
 
 import datetime
+import re
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -10,9 +11,14 @@ import pandas as pd
 from maintlib.tables import _dates, _words
 from maintlib.tables._cells import as_seconds, written
 from maintlib.tables._dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Convention
-from maintlib.tables._grid import Raw, Reject, distinct
+from maintlib.tables._grid import THE_HEADER, Raw, Reject, distinct
 
 _TIME = "datetime64[ms]"
+_ONLY_A_YEAR = (
+    "is only a year, and a date needs a day. To take the middle of each year, read the file into a "
+    f"DataFrame named log, and run log[{THE_HEADER}] = log[{THE_HEADER}].astype(str).replace("
+    r"r'^(\d{4})(\.0)?$', r'\1-07-01', regex=True)"
+)
 
 
 class Settings(NamedTuple):
@@ -112,10 +118,12 @@ def _read_days(
     for name, (raw, _) in halves.items():
         values = [readings[best].get(text) for text in raw.cells]
         unread = np.array([value is None for value in values]) & (raw.cells != "")
+        if (is_year := unread & [bool(re.fullmatch(r"\d{4}", t)) for t in raw.cells]).any():
+            reject(name, raw.first_row(is_year), _ONLY_A_YEAR)
         if unread.any():
             how = f", read {best.order}" if is_ordered else ""
             why = f"is not a date from 1900 to 2199{how}, or has the wrong weekday"
-            reject(name, raw.first_row(unread), f"{why}. The safest form is 2025-03-31 14:05")
+            reject(name, unread[raw.codes], f"{why}. The safest form is 2025-03-31 14:05")
         for rival in rivals:
             differs = np.array([readings[rival].get(t) != readings[best].get(t) for t in raw.cells])
             if differs.any():
@@ -185,7 +193,7 @@ def _add_clocks(
         clocks = [_dates.clock(text or "0:00") for text in raw.cells]
         if None in clocks:
             why = "has no time of day that can be read. The safest form is 2025-03-31 14:05"
-            reject(name, raw.first_row(np.array([clock is None for clock in clocks])), why)
+            reject(name, np.array([clock is None for clock in clocks])[raw.codes], why)
         if name in timed:  # in a date, even 24:00 belongs to the day that is written
             seconds[name], offsets[name] = np.array(clocks, dtype=float)[raw.codes].T
     has_zones = any(np.isfinite(offsets[name]).any() for name in timed)
@@ -193,7 +201,7 @@ def _add_clocks(
     for name in timed:
         if has_zones:
             if (bare := np.isnan(offsets[name]) & ~np.isnat(days[name])).any():
-                reject(name, int(bare.argmax()), "has no time zone, though other times do")
+                reject(name, bare, "has no time zone, though other times do")
             winter = np.nanmin(list(offsets.values()))
             seconds[name] += np.nan_to_num(winter - offsets[name])
         times[name] = days[name] + (1000 * seconds[name]).round().astype("m8[ms]")

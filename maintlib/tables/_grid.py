@@ -19,7 +19,8 @@ from maintlib.tables._surveys.sheet import HEADER_WITHIN, MAX_CELLS, MAX_ROWS
 
 _Fit = Callable[[list[str]], float]  # how well a row serves as the header; at least 1 if it does
 #: Raises an error about the cell at a position in a column, given what is wrong with it.
-Reject = Callable[[str, int, str], None]
+Reject = Callable[[str, int | np.ndarray, str], None]  # as `Loading.reject`
+THE_HEADER = "<the header>"  # in the reason for a refusal, it stands for that of the column
 
 
 class Raw(NamedTuple):

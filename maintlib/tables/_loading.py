@@ -2,7 +2,7 @@
 
 A loader gets a `Loading` from `_reader.begin`, and works on its `values`. It then uses four verbs:
 
-- `require` refuses a cell, and names its row and column;
+- `require` refuses the bad rows, counts them, and quotes the first;
 - `account` records how much of something came in, and how much goes on;
 - `warn` adds a doubt;
 - `finish` gives the file's one warning, and attaches the notes to the result.
@@ -12,7 +12,7 @@ The other methods only quote the file, for use in messages and checks.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NoReturn, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -21,9 +21,10 @@ from numpy.typing import ArrayLike
 from maintlib import _checks
 from maintlib._checks import Flags, loosely
 from maintlib.tables import _calendar
+from maintlib.tables._bad_rows import BadRowsError
 from maintlib.tables._cells import tidy
 from maintlib.tables._columns import Column
-from maintlib.tables._grid import Grid, Raw, distinct, joined
+from maintlib.tables._grid import THE_HEADER, Grid, Raw, distinct, joined
 from maintlib.tables._surveys.sheet import UNUSABLE
 
 _Result = TypeVar("_Result")
@@ -43,18 +44,39 @@ class Loading:
     ignored: list[str] = field(default_factory=list)  # the headers that ignore= names
     unused: list[str] = field(default_factory=list)  # the spare columns to list in the warning
     doubts: dict[str, float] = field(default_factory=dict)  # each with its gravity
+    may_skip: bool = False  # whether the loader has the option skip_bad_rows
 
-    def require(self, column: str, valid: ArrayLike, otherwise: str) -> None:
-        """Raise an error about the first cell that is not `valid`, which `otherwise` describes."""
-        if not np.all(valid):
-            self.reject(column, int(np.argmin(valid)), otherwise)
+    def require(self, column: str, valid: ArrayLike, otherwise: str, *, skip: bool = True) -> None:
+        """Refuse the cells that are not `valid`, which `otherwise` describes.
 
-    def reject(self, column: str, position: int, why: str) -> NoReturn:
-        """Raise an error about one cell."""
+        `skip` is false if the rows are sound and need an argument, so that none may be left out.
+        """
+        if np.all(valid):
+            return
+        bad = np.flatnonzero(~np.broadcast_to(np.asarray(valid, bool), len(self.grid.cells)))
+        rows = self.grid.cells.index[bad].tolist()
+        reason = self._about(column, bad[0], otherwise)
+        message = f"{self.name}, {reason}."
+        if len(rows) > 1:
+            message += f" There are {len(rows):,} such rows: {_checks.some(rows, 5)}."
+        if not (skip and self.may_skip and len(rows) < len(self.grid.cells)):
+            raise ValueError(message)
+        them = "them" if len(rows) > 1 else "it"
+        error = BadRowsError(f"{message} To leave {them} out, load with skip_bad_rows=True.")
+        error.rows, error.reason = rows, reason.partition(". ")[0]
+        raise error
+
+    def reject(self, column: str, where: int | Flags, why: str) -> None:
+        """Refuse the rows that are marked, or else the whole file because of one cell."""
+        if isinstance(where, np.ndarray):
+            return self.require(column, ~where, why)
+        raise ValueError(f"{self.name}, {self._about(column, where, why)}.")
+
+    def _about(self, column: str, position: int, why: str) -> str:
         cell = self.cell(column, position)
         if UNUSABLE in cell:
             why += ". Open the file in a spreadsheet, recalculate, mend any error, and save it"
-        raise ValueError(f"{self.name}, {cell} {why}.")
+        return f"{cell} {why.replace(THE_HEADER, self.header(column))}"
 
     def account(self, what: str, came_in: float, goes_on: float, why: str = "") -> None:
         """Record how much of something the file holds, and how much of it is passed on."""

@@ -53,7 +53,7 @@ def read(
             why = "is not a number"
             if np.isfinite([point[first], comma[first]]).any():
                 why += f" with a decimal {_MARKS[mark or '.']}"
-            reject(name, raw.first_row(bad), why)
+            reject(name, bad[raw.codes], why)
         # 1,234 is always in doubt, but 1.234 only in the files of countries that write it so.
         doubtful = abs(point) > abs(comma)
         if delimiter == ";":

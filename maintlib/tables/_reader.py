@@ -13,6 +13,7 @@ import pandas as pd
 from maintlib import _checks
 from maintlib._checks import loosely
 from maintlib.tables import _calendar, _columns, _grid, _numbers, _rows, _text, _values
+from maintlib.tables._bad_rows import Skipped, may_skip_rows
 from maintlib.tables._cells import written
 from maintlib.tables._columns import Column, Groups, Layout
 from maintlib.tables._loading import Loading
@@ -33,8 +34,10 @@ class ReadOptions(TypedDict, total=False):
     turned_dates: bool | None
     where: Mapping[str, object] | None
     ignore: Iterable[str] | bool
+    skip_bad_rows: bool
 
 
+@may_skip_rows
 def read(
     source: Source,
     *layouts: Layout,
@@ -48,6 +51,7 @@ def read(
     turned_dates: bool | None = None,
     where: Mapping[str, object] | None = None,
     ignore: Iterable[str] | bool = (),
+    skip_bad_rows: bool = False,
 ) -> Table:
     """Read the named columns of a table. Every loader passes its keyword options on to this.
 
@@ -77,6 +81,9 @@ def read(
     ignore : list of str, or True
         The headers of columns to leave out with no warning. True silences the list of unused
         columns, and nothing else.
+    skip_bad_rows : bool
+        Leave out the rows that would be refused, with a warning that counts them. A system, a
+        crew and a plan need every row, so their loaders do not take this.
 
     Warns
     -----
@@ -94,6 +101,7 @@ def read(
     how: dict[str, object] = {"sheet": sheet, "encoding": encoding, "delimiter": delimiter}
     how |= {"decimal": decimal, "dayfirst": dayfirst, "language": language}
     how |= {"turned_dates": turned_dates, "where": where, "ignore": ignore}
+    how |= {"skip_bad_rows": skip_bad_rows}
     table = begin(source, [layouts], cast(ReadOptions, how), others)
     return table.finish(Table(table.name, table.values, table.grid, table.places, table.notes))
 
@@ -110,6 +118,9 @@ def begin(
         raise ValueError(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
     if not isinstance(where := options.get("where"), Mapping | None):
         raise ValueError(f"where must be like {{'kind': ['fault']}}, not {where!r}.")
+    skipped: object = options.get("skip_bad_rows")
+    if skipped and not isinstance(skipped, Skipped):
+        raise ValueError("This kind of file needs every row, so it cannot take skip_bad_rows.")
     name = "The DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
     unwanted = set(map(loosely, _named(ignore := options.get("ignore"))))
     try:
@@ -118,7 +129,9 @@ def begin(
         columns = _columns.choose(groups, grid.header)
         ignored = [at for at, text in enumerate(grid.header) if text and loosely(text) in unwanted]
         table = Loading(name, grid, _columns.locate(columns, grid.header, ignored), columns)
-        unread = ignored + _rows.select(table, where or {}, all_named=others is not None)
+        table.may_skip = isinstance(skipped, Skipped)
+        bad = skipped if isinstance(skipped, Skipped) else Skipped()
+        unread = ignored + _rows.select(table, where or {}, others is not None, bad)
         spare = _add_others(table, others, unread)
     except ValueError as error:
         kind = type(error) if isinstance(error, _columns.MissingColumnsError) else ValueError

@@ -10,19 +10,26 @@ import pandas as pd
 
 from maintlib._checks import Flags, loosely, some
 from maintlib.tables import _numbers
+from maintlib.tables._bad_rows import Skipped
 from maintlib.tables._cells import tidy, written
 from maintlib.tables._columns import DATES, NUMBERS, place_of
 from maintlib.tables._grid import Grid, Raw
 from maintlib.tables._loading import Loading
 
 
-def select(table: Loading, where: Mapping[str, Any], all_named: bool) -> list[int]:
+def select(table: Loading, where: Mapping[str, Any], all_named: bool, bad: Skipped) -> list[int]:
     """Drop the rows that are not data or not wanted, and return the columns that this settles."""
     grid = table.grid
     side_notes = _trim(grid, [at for found in table.places.values() for at in found], all_named)
     table.notes.update({"file": ", ".join([table.name, *grid.details]), "rows": ""})
     if side_notes:
         table.notes["side notes"] = f"left out, from column {side_notes[0] + 1} on"
+    in_all = len(grid.cells)
+    if bad.rows:
+        grid.cells = grid.cells.drop(index=bad.rows)
+        causes = "; ".join(f"{len(each.rows):,} like {each.reason}" for each in bad.refusals)
+        note = f"{len(bad.rows):,} of the {in_all:,} rows are left out: {causes}."
+        table.warn("bad rows", note, gravity=len(bad.rows) / in_all)
     grid.unfiltered = grid.cells
     if where:
         grid.filters = dict(_matching(table, header, where) for header in where)
@@ -41,7 +48,8 @@ def select(table: Loading, where: Mapping[str, Any], all_named: bool) -> list[in
         table.warn("totals", note, gravity=0)
         grid.cells = grid.cells[~totals]
     table.notes["rows"] = f"{len(grid.cells):,}"
-    table.account("rows", len(grid.unfiltered), len(grid.cells), "filtered out, or totals")
+    why = "bad, filtered out, or totals" if bad.rows else "filtered out, or totals"
+    table.account("rows", in_all, len(grid.cells), why)
     return [*side_notes, *grid.filters]
 
 

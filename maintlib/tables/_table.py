@@ -30,7 +30,7 @@ class Table:
     notes: dict[str, str] = field(default_factory=dict, repr=False)
 
     def require(self, column: str, valid: ArrayLike, otherwise: str) -> None:
-        """Raise an error about the first cell that is not `valid`, which `otherwise` describes."""
+        """Refuse the cells that are not `valid`, which `otherwise` describes."""
         Loading(self.name, self._grid, self._places).require(column, valid, otherwise)
 
 

@@ -78,7 +78,7 @@ def _texts(table: Loading, name: str, blanks: bool) -> np.ndarray:
     if name in ("machine", "state", "mode"):
         _warn_of_twins(table, name, texts)
     if not blanks and _TOTAL.fullmatch(texts[-1] or ""):
-        table.reject(name, -1, _REMOVE_TOTALS)
+        table.reject(name, np.arange(len(texts)) == len(texts) - 1, _REMOVE_TOTALS)
     if not blanks and (totals := [t for t in pd.unique(texts) if _TOTAL.fullmatch(t or "")]):
         cell = table.cell(name, int(np.argmax(texts == totals[0])))
         table.warn("totals", f"{cell} {_REMOVE_TOTALS}.", gravity=0.5)

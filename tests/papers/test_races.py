@@ -242,3 +242,21 @@ def test_an_entrant_that_finds_nothing_affordable_is_last():
 def test_an_unfair_race_is_refused(methods, options, message):
     with pytest.raises(ValueError, match=message):
         designs.race(methods, PROBLEMS, [0], **options)
+
+
+def test_an_optimum_that_no_row_can_express_is_named():
+    units = [("a", None, 0.4, 1, 1.1), ("b", None, 0.5, 1, 1.1)]
+    options = {"entrants": {"rows": at_random}, "evaluations": 200}
+    with pytest.warns(UserWarning, match="max_copies=5"):
+        designs.race({}, {"": (redundancy.System(units), 30)}, [0], **options)
+    runs = designs.race({}, {"": (redundancy.System(units, max_copies=5), 30)}, [0], **options)
+    assert runs["gap, %"].item() == 0
+
+
+def test_races_with_different_penalties_are_not_joined_in_silence():
+    races = [
+        plans.race({}, PLANT, range(5), entrants={p: at_random}, evaluations=9, penalty=p)
+        for p in (1, 1000)
+    ]
+    with pytest.warns(UserWarning, match="different penalties"):
+        experiments.rank_tests(pd.concat(races), "fitness", lower_is_better=True)

@@ -65,7 +65,7 @@ def test_a_goal_with_a_constant_term_and_no_whole_numbers():
 
 
 @pytest.mark.parametrize(
-    ("people", "nights", "hours"), [(7, 24, 1), (11, 30, 1), (6, 20, 7.5), (9, 31, 0.1)]
+    ("people", "nights", "hours"), [(7, 24, 1), (11, 30, 1), (8, 21, 7.5), (9, 31, 0.1)]
 )
 def test_a_roster_with_rest_is_proved_fair(people, nights, hours):
     free = np.random.default_rng(0).random((people, nights)) < 0.85

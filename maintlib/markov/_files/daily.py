@@ -34,7 +34,8 @@ def hours_by_day(
     table.require("hours", ~(rows["hours"].round(7) > 24), too_long)
     if repeated.any() and not add_repeats:
         why = "is repeated. If the rows are shifts or stops of one machine, pass add_repeats=True. "
-        table.require("date", ~repeated, why + machines.advice_on_repeats(table, "date"))
+        why += machines.advice_on_repeats(table, "date")
+        table.require("date", ~repeated, why, skip=False)
     if repeated.any():
         table.notes["repeats"] = f"{repeated.sum():,} row(s) added to others of the same day"
     log = rows.loc[~repeated, [*keys, "hours"]]

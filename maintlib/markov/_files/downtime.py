@@ -12,6 +12,7 @@ import pandas as pd
 from maintlib import _checks, tables
 from maintlib.markov._files import daily, durations, events, machines, watch
 from maintlib.tables import Column, _words
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._columns import Groups, Layout, MissingColumnsError
 from maintlib.tables._loading import Loading
 from maintlib.tables._reader import ReadOptions, Source, begin
@@ -21,6 +22,7 @@ Day = str | datetime.date | np.datetime64
 Header = str | tuple[str, ...] | None
 
 
+@may_skip_rows
 def read_downtime_log(
     source: Source,
     *,

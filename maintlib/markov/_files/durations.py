@@ -28,7 +28,7 @@ def convert(table: Loading, name: str, given: str | None) -> None:
     unit = given or "hours"
     if unit in ("days", "seconds"):
         why = f"is not a number of {unit}. If it is hours and minutes, write it as in 1h 30m"
-        table.require(name, ~(is_bare & is_clock)[raw.codes], why)
+        table.require(name, ~(is_bare & is_clock)[raw.codes], why, skip=False)
     # A spreadsheet takes a typed 12:30 for hours and minutes, whatever the header says.
     is_typed = is_clock & (own < 60 * 3600) & np.array(["day" not in text for text in texts])
     clocks = own[is_typed]
@@ -38,7 +38,7 @@ def convert(table: Loading, name: str, given: str | None) -> None:
             "typed as minutes and seconds, correct the cells. If not, "
             + ("write them as in 1h 30m" if is_bare.any() else "pass time_unit='hours'")
         )
-        table.require(name, ~(is_typed & (own >= 3600))[raw.codes], why)
+        table.require(name, ~(is_typed & (own >= 3600))[raw.codes], why, skip=False)
     table.values[name] *= np.where(is_bare, HOURS_IN[unit], 1)[raw.codes]
     table.notes[name] += f" {unit if is_bare.any() else 'hours'}"
 

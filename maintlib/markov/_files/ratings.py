@@ -14,6 +14,7 @@ from maintlib.markov._files.downtime import Header
 from maintlib.markov._files.timing import GivenStep, Step
 from maintlib.markov._states import as_number
 from maintlib.tables import Column
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._cells import MISSING
 from maintlib.tables._loading import Loading
 from maintlib.tables._reader import ReadOptions, Source, begin
@@ -27,6 +28,7 @@ class _Sequences(list[list[Hashable]]):
     dtype: pd.CategoricalDtype | None = None  # the order of the states, as in a Series
 
 
+@may_skip_rows
 def read_states(
     source: Source,
     state: str = "state",

@@ -138,5 +138,5 @@ def regular_steps(table: Loading, rows: pd.DataFrame, step: Step, unit: str) -> 
     advice = f"For visits at uneven times, use MarkovChain.from_visits with {apt_step(rows)}"
     advice = changes.doubt(rows) or f"{advice}. For changes of status, {changes.RECIPE}"
     why = f"does not come a whole number of steps of {size} after the visit before. {advice}"
-    table.require("time", ~is_uneven.reindex(table.values.index), why)
+    table.require("time", ~is_uneven.reindex(table.values.index), why, skip=False)
     raise ValueError(f"{table.name}: fewer than half of the visits lie {size} apart. {advice}.")

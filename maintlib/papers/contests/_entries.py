@@ -75,7 +75,8 @@ class Entry(NamedTuple):
 
 def entries(runs: pd.DataFrame, evaluations: int | None) -> list[Entry]:
     """Return what each run handed in. Refuse one that used more than it was given."""
-    _warn_if_a_seed_is_ignored(runs)
+    if runs["problem"].nunique() == 1:  # otherwise a test averages over the seeds
+        _warn_if_a_seed_is_ignored(runs)
     found = []
     for name, result in zip(runs["method"], runs["result"], strict=True):
         if not isinstance(result, Entry):
@@ -91,16 +92,15 @@ def entries(runs: pd.DataFrame, evaluations: int | None) -> list[Entry]:
 
 
 def _warn_if_a_seed_is_ignored(runs: pd.DataFrame) -> None:
-    """Name each entrant whose runs on a problem all took the very same course."""
+    """Name each entrant whose runs all took the very same course."""
     courses = defaultdict(list)
-    for name, key, entry in runs[["method", "problem", "result"]].to_numpy():
+    for name, entry in zip(runs["method"], runs["result"], strict=True):
         if isinstance(entry, Entry):
-            courses[name, key].append(entry.course)
-    repeated = {run: each for run, each in courses.items() if len(each) > 1}
-    alike = [name for (name, _), each in repeated.items() if len(set(each)) == 1]
+            courses[name].append(entry.course)
+    alike = [name for name, each in courses.items() if len(set(each)) == 1 < len(each)]
     if alike:
         _checks.warn(
-            f"{_checks.some(dict.fromkeys(alike))} did the same with every seed. Such "
+            f"{_checks.some(alike)} did the same with every seed. Such "
             "runs are one run repeated, so a rank test would overrate them. Does the "
             "search use its seed?"
         )

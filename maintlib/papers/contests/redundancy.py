@@ -15,6 +15,7 @@ from maintlib.redundancy._options import Budget, checked_limits
 
 Searches = Mapping[str, Callable[..., redundancy.Design]]
 _SECONDS_FOR_AN_OPTIMUM = 5
+_COPIES_IN_A_GENE = 5
 
 
 def searches(starts: int = 5, patience: int = 200, ga_starts: int = 2) -> Searches:
@@ -92,11 +93,15 @@ def race(
 
     sizes = {key: _size(*problem) for key, problem in problems.items()}
     optima = {key: _optimum(*problem) for key, problem in problems.items()}
+    if entrants:
+        _warn_if_out_of_reach(optima)
     runs["result"] = pd.Series(designs, dtype=object)
     runs[["levels", "n", "budget"]] = pd.DataFrame([sizes[k] for k in runs["problem"]])
     runs["reliability"] = [design.reliability if design else 0.0 for design in designs]
     runs["designs scored"] = [entry.evaluations for entry in entries]
-    runs["optimum"] = [optima[key] for key in runs["problem"]]
+    runs["optimum"] = [
+        getattr(optima[k], "reliability", math.nan) for k in runs["problem"]
+    ]
     runs["gap, %"] = 100 * (1 - runs["reliability"] / runs["optimum"]).round(12) + 0.0
     runs["evaluations allowed"] = evaluations or math.nan
     return runs
@@ -137,12 +142,23 @@ def _size(system: redundancy.System, budget: Budget) -> tuple:
     return above + len(levels), n, cost
 
 
-def _optimum(system: redundancy.System, budget: Budget) -> float:
+def _optimum(system: redundancy.System, budget: Budget) -> redundancy.Design | None:
     try:
-        best = redundancy.solve(system, budget, time_limit=_SECONDS_FOR_AN_OPTIMUM)
+        return redundancy.solve(system, budget, time_limit=_SECONDS_FOR_AN_OPTIMUM)
     except ValueError:  # it is out of time, or out of reach in another way
-        return math.nan
-    return best.reliability
+        return None
+
+
+def _warn_if_out_of_reach(optima: Mapping[Any, redundancy.Design | None]) -> None:
+    """Name the problems whose best design no row of genes can express."""
+    most = {key: max(best.copies.values()) for key, best in optima.items() if best}
+    if beyond := [key for key in most if most[key] > _COPIES_IN_A_GENE]:
+        _checks.warn(
+            f"The best design for {_checks.some(beyond, 3)} has up to "
+            f"{max(most.values())} copies of a unit, but a row of numbers allows only "
+            f"{_COPIES_IN_A_GENE}. That is unfair to the simple GA, and to an entrant "
+            f"that uses rows. Give the System max_copies={_COPIES_IN_A_GENE}."
+        )
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:

@@ -47,7 +47,10 @@ def searches(
     temperature: float = 1.0,
     penalty: float = 1e6,
 ) -> dict[str, partial]:
-    """Return SA and DE with their settings. SA tries as many plans as DE does."""
+    """Return SA and DE with their settings. SA tries as many plans as DE does.
+
+    A race with a number of ``evaluations`` sets the iterations to suit that.
+    """
     both: dict[str, Any] = {"iterations": iterations, "penalty": penalty}
     SA = partial(simulated_annealing, moves=population, temperature=temperature)
     DE = partial(differential_evolution, scale=scale, crossover=crossover)
@@ -93,7 +96,8 @@ def race(
     -------
     pandas.DataFrame
         A row for each run. Besides the columns of `maintlib.experiments.run`, it has
-        ``fitness``, ``feasible``, ``plans scored`` and ``evaluations allowed``.
+        ``fitness``, ``feasible``, ``plans scored``, ``evaluations allowed`` and
+        ``penalty``.
     """
     own = _own_penalties(methods)
     if penalty is not None:
@@ -118,6 +122,7 @@ def race(
     runs["feasible"] = [result.feasible for result in runs["result"]]
     runs["plans scored"] = [entry.evaluations for entry in entries]
     runs["evaluations allowed"] = evaluations or np.nan
+    runs["penalty"] = penalty
     return runs
 
 

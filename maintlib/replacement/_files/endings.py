@@ -27,7 +27,7 @@ def find_endings(table: Loading, words: Words, all_failed: bool) -> pd.Series:
                     "censored", f"In row {agree.idxmin()}, {note}, which is the one used.", 1
                 )
         why = "needs the two ages between which it failed, as last_good= and found_failed="
-        table.require(stating, (endings != "interval") | ("last_good" in rows), why)
+        table.require(stating, (endings != "interval") | ("last_good" in rows), why, skip=False)
         return endings
     has_modes = "time" in rows or "installed" in rows
     if has_modes and not all_failed and (by_mode := _by_mode(table, words)) is not None:

@@ -6,10 +6,12 @@ import pandas as pd
 
 from maintlib import _checks
 from maintlib.tables import Column
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._loading import Loading
 from maintlib.tables._reader import ReadOptions, Source, begin
 
 
+@may_skip_rows
 def read_inspections(
     source: Source,
     unit: str = "unit",

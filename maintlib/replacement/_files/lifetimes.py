@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks, tables
-from maintlib.replacement._files import meters
+from maintlib.replacement._files import histories, register
 from maintlib.replacement._files.endings import FAILURES, find_endings
 from maintlib.replacement._files.events import lives_from_events
 from maintlib.replacement._files.words import Words, meanings
 from maintlib.tables import Column, _units
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._columns import Layout
 from maintlib.tables._loading import Loading
 from maintlib.tables._reader import ReadOptions, Source, begin
@@ -46,6 +47,7 @@ _KINDS = [
 _FAILURES_ALONE = (["date"], ["machine", "mode"])
 
 
+@may_skip_rows
 def read_lifetimes(
     source: Source,
     time: str = "time",
@@ -96,11 +98,11 @@ def read_lifetimes(
     column = "censored" if "censored" in table.values else "failed"
     endings = meanings(table, column, words)
     why = "is a failure at an unknown age, which these lives cannot carry. fit_lifetime reads it"
-    table.require(column, ~endings.isin(["left", "interval"]), why)
-    meters.warn_if_readings(table, endings == "failed")
+    table.require(column, ~endings.isin(["left", "interval"]), why, skip=False)
+    histories.warn_if_histories(table, endings == "failed")
     if "count" in table.values:
         why = "takes the total past the limit of 3 million"
-        table.require("count", table.values["count"].cumsum() <= 3e6, why)
+        table.require("count", table.values["count"].cumsum() <= 3e6, why, skip=False)
     lives = _checked(table, _from_ages(table, endings), endings).sort_values("time")
     lives = lives.loc[lives.index.repeat(lives["count"])]
     if not lives["failed"].any():
@@ -110,7 +112,12 @@ def read_lifetimes(
 
 
 def read_records(
-    source: Source, headers: dict[str, Any], as_of: object, words: Words, options: ReadOptions
+    source: Source,
+    headers: dict[str, Any],
+    since: object,
+    as_of: object,
+    words: Words,
+    options: ReadOptions,
 ) -> tuple[pd.DataFrame, Loading]:
     """Return the lives, in the columns that `FittedLifetime.data` describes, and their table."""
     all_failed = headers["failed"] is True
@@ -118,32 +125,43 @@ def read_records(
     if not (usual := _layouts(_KINDS, named)):
         refusal = f"The columns {sorted(named)} do not belong to one kind of record."
         if {"machine", "time"} <= named.keys():
-            advice = meters.how_to_get_lives(named["time"], named["machine"])
+            advice = histories.how_to_get_lives(named["time"], named["machine"])
             refusal += f" machine= is for a log of dates, and time= for ages. {advice}."
         raise ValueError(refusal)
     table = begin(source, [usual, _layouts([_FAILURES_ALONE], named) or usual], options)
     rows = table.values
     _require_one_unit(table)
+    if since is not None and "installed" not in rows:
+        raise ValueError("since= is for dates of installation and removal. For ages, use entry=.")
     endings = find_endings(table, words, all_failed)
     if "time" in rows:
         lives = _from_ages(table, endings)
-        meters.warn_if_readings(table, lives["failed"])
+        histories.warn_if_histories(table, lives["failed"])
     elif "last_good" in rows:
         lives = _from_inspections(table, endings)
     else:
         day = None if as_of is None else _moment(as_of, rows)
         lives = (_from_dates if "installed" in rows else lives_from_events)(table, endings, day)
         table.notes["ages"] = "in days"
+        if since is not None:
+            lives = _watched_since(lives, _day("since", since))
+        elif "installed" in rows and "entry" not in rows:
+            register.warn_if_begun_late(table, lives)
     if "unit" in rows and (repeats := rows["unit"].dropna().duplicated()).any():
+        advice = ""
+        if "time" in rows and "histories" not in table.notes:
+            (time,), (unit,) = table.headers("time"), table.headers("unit")
+            advice = f" {histories.how_to_keep_last_rows(time, unit)}."
         table.warn(
             "repeated units",
             f"Row {repeats.idxmax()} repeats the unit {rows['unit'][repeats.idxmax()]!r}, but each "
-            f"row counts as a new part. If that is so, pass ignore={[*table.ignored, 'unit']}.",
+            f"row counts as a new part. If that is so, pass ignore={[*table.ignored, 'unit']}."
+            + advice,
         )
     checked = _checked(table, lives, endings)
     counts = rows.get("count", pd.Series(1, rows.index))
     stated = counts[endings.isin(FAILURES)].sum()
-    why = "the rest have no known age, or come after as_of"
+    why = "the rest have no known age, or lie outside since and as_of"
     table.account("failures", stated, checked["count"] @ checked["failed"], why)
     return checked, table
 
@@ -175,12 +193,22 @@ def further_columns(table: Loading) -> list[str]:
     return ["failed", "count", "entry", *([] if "last_good" in table.values else ["mode"])]
 
 
+def _day(name: str, given: object) -> pd.Timestamp:
+    try:
+        return tables.read(pd.DataFrame({"day": [given]}), {"day": Column("time")}).values.iat[0, 0]
+    except ValueError:
+        raise ValueError(f"{name} must be a date like '2025-12-31', not {given!r}.") from None
+
+
+def _watched_since(lives: pd.DataFrame, since: pd.Timestamp) -> pd.DataFrame:
+    """Let each part that was already in service enter the record at its age on that day."""
+    unwatched = ((since - lives["installed"]) / pd.Timedelta(days=1)).clip(lower=0)
+    return lives.assign(entry=unwatched + (lives["entry"].fillna(0) if "entry" in lives else 0))
+
+
 def _moment(as_of: object, rows: pd.DataFrame) -> pd.Timestamp:
     """Return when the records close. A bare date includes whatever is recorded on that day."""
-    try:
-        day = tables.read(pd.DataFrame({"day": [as_of]}), {"day": Column("time")}).values.iat[0, 0]
-    except ValueError:
-        raise ValueError(f"as_of must be a date like '2025-12-31', not {as_of!r}.") from None
+    day = _day("as_of", as_of)
     times = pd.concat([rows[name] for name in ("date", "installed", "removed") if name in rows])
     return max([day, *times[times.dt.normalize() == day]])
 
@@ -232,7 +260,7 @@ def _from_dates(table: Loading, endings: pd.Series, as_of: pd.Timestamp | None) 
         table.require("removed", ~failed | removed.notna(), "has no value, though the part failed")
     if as_of is None:
         why = "has no value. If the part is still running, pass the date of the records as as_of="
-        table.require("removed", removed.notna(), why)
+        table.require("removed", removed.notna(), why, skip=False)
     in_service = removed.isna() | (removed > (as_of or removed.max()))
     age = (removed.mask(in_service, as_of) - installed) / pd.Timedelta(days=1)
     if "entry" in rows:
@@ -254,14 +282,14 @@ def _checked(table: Loading, lives: pd.DataFrame, endings: pd.Series) -> pd.Data
         mode=lives["mode"].where(lives["failed"]) if "mode" in lives else None,
     )
     if "entry" in table.values:
-        entry = lives["entry"]
+        entry = table.values["entry"].fillna(0)
         time = lives["time"]
         in_time = np.where(lives["failed"], entry < time, entry <= time)
         table.require("entry", in_time, "is not before the end of that life")
     if lives["mode"].notna().any():
         unnamed = lives.index[lives["failed"] & lives["mode"].isna()]
         why = f"has no value, though the part failed. Fill in the modes. {POOL_MODES}"
-        table.require("mode", ~table.values.index.isin(unnamed), why)
+        table.require("mode", ~table.values.index.isin(unnamed), why, skip=False)
     if instant := (lives["failed"] & (lives["time"] == 0)).sum():
         table.warn("at once", f"{instant} failure(s) at age 0 are left out.")
     lives["last_good"] = np.maximum(lives["last_good"], lives["entry"])

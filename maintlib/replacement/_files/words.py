@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from maintlib.tables._cells import FAILED, FLAGS, UNFINISHED, as_word, tidy, written
@@ -92,12 +93,31 @@ def meanings(
     table.notes[f"words in {header}"] = _spelt(found)
     choices = _CHOICES["two ages" if "last_good" in table.values else column]
     advice = f"words={_spelt(given | doubtful)}. Each may be {choices}"
-    table.require(column, cells.map(found).notna(), f"has no known meaning here. Fill in {advice}")
+    if column in ("failed", "censored"):
+        _refuse_dates(table, column, cells, [word for word in found if not found[word]])
+    why = f"has no known meaning here. Fill in {advice}"
+    table.require(column, cells.map(found).notna(), why, skip=False)
     if doubtful:
         read = " and ".join(f"{word!r} is read as {found[word]!r}" for word in list(doubtful)[:10])
         note = f"In {header}, {read}, which may be wrong. Confirm or correct that in {advice}."
         table.warn("doubtful words", note, gravity=1)
     return cells.map(found)
+
+
+def _refuse_dates(table: Loading, column: str, cells: pd.Series, unknown: list[str]) -> None:
+    """Explain a column that gives the day of a failure, where a word was wanted."""
+    dates = [word for word in unknown if re.match(r"\d{1,4}\W\w{1,9}\W\d{2,4}|\d{8}$", word)]
+    if len(dates) > len(unknown) / 3:
+        header = table.header(column)
+        code, arguments = f"log['yes or no'] = log[{header}].notna()", f"{column}='yes or no'"
+        if column == "failed" and "removed" in table.values:  # the life ends on that day
+            code += f"; log['ended'] = log[{header}].fillna(log[{table.header('removed')}])"
+            arguments += ", removed='ended'"
+        why = (
+            "is a date, but this column should say yes or no. Read the file into a DataFrame "
+            f"named log, run {code}, and pass {arguments}"
+        )
+        table.reject(column, int(np.argmax(cells.isin(dates))), why)
 
 
 def _likely(column: str, word: str) -> str | None:

@@ -23,7 +23,7 @@ class Gains(NamedTuple):
 def refuse_negative(data: pd.DataFrame) -> None:
     """Refuse a reading below zero, for wear that should stay above it."""
     advice = "Remove it if it means no reading. If it is the gauge's error, pass gauge_error='fit'."
-    _refuse(data[data["wear"] < 0].nsmallest(1, "wear"), "is negative: it reads", advice)
+    _refuse(data[data["wear"] < 0].sort_values("wear"), "is negative: it reads", advice)
 
 
 def starting_level(data: pd.DataFrame, threshold: float, start: float | None) -> float:
@@ -103,7 +103,7 @@ def gains(
 
 def _never_falling(data: pd.DataFrame, worn: pd.Series, resolution: float, verb: str) -> pd.Series:
     highest = worn.groupby(data["unit"]).cummax()
-    noise = "If it is the gauge's error, pass gauge_error='fit'."
+    noise = "If it is the gauge's error, or a brief recovery, pass gauge_error='fit'."
     renewal = f"Wear cannot go back. If the part was renewed, give it a new name. {noise}"
     _refuse(data[highest - worn > resolution * (1 + 1e-9)], verb, renewal)
     if not resolution:
@@ -121,21 +121,20 @@ def _check_no_renewal(data: pd.DataFrame, worn: pd.Series) -> None:
     """Look for a step back that is too large to be the gauge's error."""
     steps = worn.groupby(data["unit"]).diff()
     usual = max(steps.abs().quantile(0.75), 1e-9 * abs(worn).max())
-    advice = "That is far more than the gauge's error. If the part was renewed, give it a new name."
-    _refuse(data[steps < -5 * usual], "jumps back to", advice)
-
-    # A part that is renewed while young drops by less. Measure each step against the usual rate,
-    # with a spread that a few renewals cannot inflate.
+    # Measure each step against the usual rate, with a spread that a few renewals cannot inflate.
     waits = data["time"].groupby(data["unit"]).diff()
     residuals = steps - (steps / waits).median() * waits
     spread = max(residuals.abs().quantile(0.8) / special.ndtri(0.9), usual / 10)
     # Student's t allows for a spread that is estimated, and this one is half as efficient as most.
     count = max(steps.count(), 2)
     unlikely = special.stdtrit(count / 2, 0.001 / count)
-    dropped = data[(residuals < unlikely * spread) & (steps < -2 * spread)]
-    if len(dropped):
-        others = f" So do {len(dropped) - 1:,} more." if len(dropped) > 1 else ""
-        _checks.warn(f"{_about(dropped, 'jumps back to')}{others} {advice}")
+    is_far = (residuals < unlikely * spread) & (steps < -2 * spread)
+    if len(dropped := data[is_far | (steps < -5 * usual)]):
+        _checks.warn(
+            f"{_about(dropped, 'jumps back to')} That is far more than the gauge's error. If the "
+            "part was renewed, the fit is wrong: give it a new name from then on. If it only "
+            "recovers for a while, as after a rest, the fit takes that for the gauge's error."
+        )
 
 
 def _refuse(readings: pd.DataFrame, verb: str, advice: str) -> None:
@@ -144,8 +143,9 @@ def _refuse(readings: pd.DataFrame, verb: str, advice: str) -> None:
 
 
 def _about(readings: pd.DataFrame, verb: str) -> str:
-    """Name the first of some readings, with its row in the file if that was noted."""
+    """Count some readings, and name the first, with its row in the file if that was noted."""
     unit, time, wear = readings[["unit", "time", "wear"]].iloc[0]
     rows = [row for *key, row in readings.attrs.get("suspects", []) if key == [unit, time]]
     place = f" ({rows[0]})" if rows else ""
-    return f"The wear of unit {unit!r} {verb} {wear:g} at time {time:g}{place}."
+    others = f" So do {len(readings) - 1:,} more." if len(readings) > 1 else ""
+    return f"The wear of unit {unit!r} {verb} {wear:g} at time {time:g}{place}.{others}"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from maintlib import _checks
-from maintlib.replacement._fitting import alike, readings, wear_likelihood
+from maintlib.replacement._fitting import alike, origin, readings, wear_likelihood
 from maintlib.replacement._fitting.readings import Gains
 from maintlib.replacement._fitting.wear_likelihood import Estimate
 
@@ -41,13 +41,21 @@ def estimate_wear(
     gains = readings.gains(data, level, sign, from_new, resolution if error == 0 else None)
     found = wear_likelihood.estimate(gains, resolution, power, error)
 
+    # A wrong start would pass for wear that slows down, or for units that differ. So we test it
+    # first, and if it is wrong, the other tests leave out the first gains.
+    trusted, their_fit = gains, found
+    if _has_another_start(gains, level, threshold, resolution, exponent, error):
+        trusted = origin.after_first_readings(gains)
+        their_fit = wear_likelihood.estimate(trusted, resolution, power, error)
     if exponent is None and not on_a_calendar:
-        _warn_if_not_steady(gains, found, resolution, error)
+        _warn_if_not_steady(trusted, their_fit, resolution, error)
     is_steady = abs(np.log(found.values[2])) <= 3 * np.sqrt(found.log_covariance[2, 2])
     if start is None or not is_steady:
         readings.warn_if_first_read_when_worn(data, threshold, start or 0)
-    remedy = alike.remedy(threshold, level, float(found.values[2]), from_new)
-    alike.warn_if_unlike(gains, found, resolution, remedy)
+    remedy = alike.remedy(
+        threshold, level, float(their_fit.values[2]), from_new and trusted is gains
+    )
+    alike.warn_if_unlike(trusted, their_fit, resolution, remedy)
     if error != 0 and (spread := np.sqrt(found.log_covariance[1, 1])) > 0.7:
         _checks.warn(
             "Beside the gauge's error, these readings barely fix the variance of the wear: it "
@@ -64,6 +72,30 @@ def _given(name: str, value: float | str, positive: bool) -> float | None:
     return None if isinstance(value, str) else _checks.number(name, value, positive=positive)
 
 
+def _has_another_start(
+    gains: Gains,
+    start: float,
+    threshold: float,
+    resolution: float,
+    exponent: float | str | None,
+    error: float | None,
+) -> bool:
+    """Warn if the first readings contradict the start that was assumed, and tell if they do."""
+    later = origin.after_first_readings(gains)
+    if len(later.gained) < 6 or not (gains.follows & np.roll(gains.from_origin, 1)).any():
+        return False
+    power = None if exponent is None or isinstance(exponent, str) else exponent
+    try:
+        fit = wear_likelihood.estimate(later, resolution, power, error)
+        if exponent is None:  # the other tests will need this fit
+            wear_likelihood.estimate(later, resolution, 1, error)
+    except ValueError:  # too few readings to tell
+        return False
+    if doubt := origin.doubt(gains, fit, start, threshold):
+        _checks.warn(doubt)
+    return bool(doubt)
+
+
 def _warn_if_not_steady(
     gains: Gains, steady: Estimate, resolution: float, error: float | None
 ) -> None:
@@ -78,6 +110,6 @@ def _warn_if_not_steady(
         _, _, q, _ = curved.values
         advice = "Pass exponent='fit', or 1 to insist."
         if gains.from_origin.any() and q < 1:
-            advice = "If a new part does not read 0, pass start=. If it does, pass exponent='fit'."
+            advice = "If a new part reads otherwise, pass start=. If not, pass exponent='fit'."
         way = "speeds up" if q > 1 else "slows down"
         _checks.warn(f"The wear is not steady: it {way}, like age to the power {q:.2f}. {advice}")

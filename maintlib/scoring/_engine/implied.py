@@ -10,8 +10,6 @@ totally unimodular. So if all the other amounts in those rows are multiples of o
 linear objective has an optimum at which these variables are multiples of it too.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -42,7 +40,5 @@ def with_implied_whole(region: Region) -> tuple[Region, Floats]:
             amounts = [block[:, whole].data, region.limits[rows], bounds[np.isfinite(bounds)]]
             if unit := common_unit(np.concatenate(amounts)):
                 units[columns], implied[columns] = unit, True
-    in_units = {"low": region.low / units, "high": region.high / units}
-    return replace(
-        region, matrix=sparse.csr_array(matrix * units), implied=implied, **in_units
-    ), units
+    low, high = region.low / units, region.high / units
+    return Region(sparse.csr_array(matrix * units), region.limits, low, high, whole, implied), units

@@ -6,10 +6,12 @@ from typing import Unpack
 import pandas as pd
 
 from maintlib.tables import Column, _units
+from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._loading import Loading
 from maintlib.tables._reader import ReadOptions, Source, begin
 
 
+@may_skip_rows
 def read_jobs(
     source: Source,
     job: str = "job",
