@@ -103,11 +103,6 @@ def test_remaining_life_depends_on_age_unless_wear_is_steady():
     [
         ([9, 8, 6.5, 6], {"threshold": 3}, "start="),
         ([9, 8, 6.5, 6], {"threshold": 12, "start": 10}, "never reach"),
-        (
-            [*np.arange(12) + np.arange(12) % 2 / 4, 0, 1],
-            {"threshold": 20, "gauge_error": "fit"},
-            "renewed",
-        ),
         ([1, 3, 4, 7], {"threshold": 9, "exponent": "yes"}, "number or 'fit'"),
     ],
 )

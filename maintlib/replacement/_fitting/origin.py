@@ -37,12 +37,15 @@ def doubt(gains: Gains, later: Estimate, start: float, threshold: float) -> str:
     is_scattered &= offsets.std() > _MATTERS * way
     # A shift must hold for every exponent that the readings allow.
     margins = []
-    for q in later.values[2] * np.exp(np.array([-3, 0, 3]) * np.sqrt(later.log_covariance[2, 2])):
+    exponents = later.values[2] * np.exp(np.array([-3, 0, 3]) * np.sqrt(later.log_covariance[2, 2]))
+    for q in exponents:
         each, _ = _offsets(gains, later, q)
         margins.append(np.sign(middle) * np.average(each, weights=weights))
     error = np.sqrt(max(scores.mean(), 1) / weights.sum())
     is_shifted = min(margins) > -special.ndtri(_RARE) * error and abs(middle) > _MATTERS * way
 
+    if exponents[0] < 1 < exponents[-1]:  # if the wear may be steady, that gives a sharper start
+        middle = np.average(_offsets(gains, later, 1)[0], weights=weights)
     seen = start + np.sign(threshold - start) * middle
     give_it = f"Pass a new part's reading, as in start={seen:.4g}."
     if is_scattered:
