@@ -76,8 +76,12 @@ def test_wear_that_starts_elsewhere(power):
     assert ("speeds up" in message) == (power > 1)
     start = advice(message, "start")["start"]
     assert start == pytest.approx(0.4, abs=0.02)
-    wear, _ = heard(GammaWear.fit, rows, 1.4, start=min(start, 0.4), exponent="fit")
-    assert wear.ppf(0.5) == pytest.approx(10, rel=0.03)
+    advised, known = (
+        heard(GammaWear.fit, rows, 1.4, start=value, exponent="fit")[0].ppf(0.5)
+        for value in (start, 0.4)
+    )
+    assert advised == pytest.approx(known, rel=0.005)
+    assert advised == pytest.approx(10, rel=0.05)  # the standard error is 1.4%
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -221,7 +221,7 @@ def test_an_ageing_machine_over_200_days():
 
 
 def test_a_part_that_lasts_ten_times_as_long():
-    assert re.search(r"by the renewal equation +2\d\b", run("replacement", {"threshold": 150}))
+    assert re.search(r"true best age +2\d\b", run("replacement", {"threshold": 150}))
 
 
 @pytest.mark.parametrize(

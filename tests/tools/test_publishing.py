@@ -27,7 +27,8 @@ def best_ages():
 def test_what_changed_shows_the_stored_numbers_above_the_new(fork, best_ages):
     report = fork.what_changed.read_text("utf-8")
     stored, new = (rf"true best age .*{age}\b" for age in best_ages)
-    assert re.search(rf"Stored:\n(    .*\n)*    {stored}.*\n\nNew:\n(    .*\n)*    {new}", report)
+    lines = r"(    .*\n|\n)*"
+    assert re.search(rf"Stored:\n{lines}    {stored}.*\n\nNew:\n{lines}    {new}", report)
     assert not re.search("<style|<td|output truncated", report)
     quoted = re.search(r"```text\n(.*?)```", section("See what changed"), re.S)[1]
     assert " ".join(quoted.split()) in " ".join(report.split())
