@@ -129,6 +129,12 @@ def test_a_register_that_began_late():
         life = fit_lifetime(rows, as_of=closed, since=since)
         assert life.parameters.tolist() == pytest.approx(right, rel=tolerance)
     assert fit_lifetime(rows, as_of=closed, since=installed.min()).parameters["scale"] > 10_000
+    remembered = pd.DataFrame(
+        [(installed.min(), installed.min() + 900 * DAY, True)], columns=[*rows]
+    )
+    assert (
+        advice(said(fit_lifetime, pd.concat([rows, remembered]), as_of=closed), "since") == offered
+    )
     with pytest.raises(ValueError, match="use entry="):
         fit_lifetime(pd.DataFrame({"time": [1, 2, 3]}), since=began)
 
@@ -164,11 +170,12 @@ def test_a_year_with_no_day():
     assert fit_lifetime(log, failed=True, shape=1).data["time"].tolist() == [3653, 5]
 
 
-def test_a_column_of_failure_dates():
-    days = {"removed": ["2020-01-31"] * 3, "broke": ["2020-01-11", None, "2020-01-31"]}
+@pytest.mark.parametrize("no_date", [None, "-", "n/a"])
+def test_a_column_of_failure_dates(no_date):
+    days = {"removed": ["2020-01-31"] * 3, "broke": ["2020-01-11", no_date, "2020-01-31"]}
     log = pd.DataFrame({"installed": "2020-01-01"} | days)
     message = said(fit_lifetime, log, failed="broke")
-    assert len(message) < 350
+    assert len(message) < 400
     exec(re.search(r"run (.*), and pass", message)[1])
     options = advice(message, "failed") | advice(message, "removed")
     data = fit_lifetime(log, shape=1, ignore=True, **options).data
@@ -208,3 +215,49 @@ def test_rows_that_only_need_an_argument_are_never_left_out():
     units = pd.DataFrame({"unit": ["a", "b"], "reliability": [0.9, "?"], "price": 1})
     assert "skip_bad_rows" not in said(redundancy.read_system, units)
     assert "needs every row" in said(redundancy.read_system, units, skip_bad_rows=True)
+
+
+def test_a_refusal_counts_the_bad_rows_of_every_kind():
+    log = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=60).astype(str), "hours": "1"})
+    log.loc[[3, 4, 8], "hours"], log.loc[9, "date"] = ["30", "-1", "x"], "2024-13-45"
+    (message,) = heard(read_downtime_log, log)[1]
+    assert "In all, 4 rows are bad" in message
+    assert all(cell in message for cell in ("'30'", "'-1'", "'x'", "'2024-13-45'"))
+
+
+def test_a_date_that_stands_for_no_date_is_to_be_emptied():
+    rows = pd.DataFrame({"installed": "2020-01-01", "removed": ["2021-01-01", "9999-12-31"]})
+    assert "empty the cell and keep its row" in said(fit_lifetime, rows, as_of="2022-01-01")
+
+
+@pytest.mark.parametrize("load", [MarkovChain.from_visits, MarkovChain.from_sequence])
+def test_words_that_improve_in_whatever_order_they_are_put(load):
+    roads = restored_roads(NAMES)
+    steps = roads["state"].map(NAMES.index).groupby(roads["machine"]).diff()
+
+    def fit(rows):
+        return load(rows if load == MarkovChain.from_visits else read_states(rows))
+
+    fewest = re.search(r"at least (\d+) of", said(fit, roads))[1]
+    assert 0 < int(fewest) <= (steps < 0).sum()
+    until_repaired = (steps < 0).groupby(roads["machine"]).cumsum() == 0
+    assert said(fit, roads[until_repaired]) == ""
+
+
+def test_a_first_reading_behind_the_start_is_not_blamed_on_a_renewal():
+    rows = readings(np.random.default_rng(1).normal(50, 0.2, 30), sign=-1)
+    message = said(GammaWear.fit, rows, 49, start=50)
+    assert "renewed" not in message
+    wear = GammaWear.fit(rows, 49, start=50, **advice(message, "from_new"))
+    assert wear.ppf(0.5) == pytest.approx(10, rel=0.05)
+
+
+def test_a_row_for_each_unit_and_day_in_other_layouts():
+    lives = np.ceil(20 * np.random.default_rng(0).weibull(2, 12))
+    rows = [(u, t, life <= 25) for u, life in enumerate(lives) for t in range(1, 26) if t <= life]
+    log = pd.DataFrame(rows, columns=["machine", "time", "failed"])  # each row says how it ended
+    assert ".tail(1)" in said(fit_lifetime, log, ignore=True)
+    dates = pd.Timestamp("2025-01-01") + log["time"] * DAY
+    events = np.where(log["time"] == lives[log["machine"]], "failed", "running")
+    as_a_log = pd.DataFrame({"machine": log["machine"], "date": dates, "event": events})
+    assert "last row" in said(fit_lifetime, as_a_log, words={"running": "suspended"})

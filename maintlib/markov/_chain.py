@@ -134,12 +134,10 @@ class MarkovChain:
         if repairs is False:
             kept = ~_repairs.improvements(counts, chain._final)
             return cls.from_counts(counts * kept, names, final=final)
-        is_from_a_file = hasattr(sequence, "_understood")
-        if (
-            not repairs
-            and is_from_a_file
-            and (doubt := _repairs.doubt(counts, names, chain._final))
-        ):
+        # Words such as "idle" and "running" are no ratings, unless a life can end.
+        may_be_ratings = is_in_order or (counts.sum(axis=1) == counts.diagonal()).any()
+        is_checked = not repairs and may_be_ratings and hasattr(sequence, "_understood")
+        if is_checked and (doubt := _repairs.doubt(counts, names, chain._final, is_in_order)):
             _checks.warn(doubt)
         return chain
 

@@ -1,6 +1,7 @@
 """Notice ratings that improve, since a mean life then counts on the same repairs being made."""
 
 from collections.abc import Collection
+from itertools import permutations
 from numbers import Real
 
 import numpy as np
@@ -11,6 +12,7 @@ from maintlib._checks import Flags
 from maintlib.markov._states import States
 
 _FEW = 0.02  # so small a share of the changes hardly lengthens a life
+_MOST_TO_PERMUTE = 7
 
 
 def improvements(counts: np.ndarray, final: Collection[int]) -> Flags:
@@ -27,8 +29,10 @@ def improvements(counts: np.ndarray, final: Collection[int]) -> Flags:
     return better[::-1, ::-1] if is_worst_first else better
 
 
-def doubt(counts: np.ndarray, names: States, final: Collection[int]) -> str:
+def doubt(counts: np.ndarray, names: States, final: Collection[int], is_in_order: bool) -> str:
     """Say how many ratings improved, if that is more than a few."""
+    if not is_in_order:
+        return _doubt_in_any_order(counts, final)
     improved = counts * improvements(counts, final)
     changes = counts.sum() - counts.trace()
     if improved.sum() <= _FEW * changes:
@@ -42,6 +46,27 @@ def doubt(counts: np.ndarray, names: States, final: Collection[int]) -> str:
     )
 
 
+def _doubt_in_any_order(counts: np.ndarray, final: Collection[int]) -> str:
+    """Say so if ratings that have no order would improve, whichever order they were given."""
+    changes = counts - np.diag(counts.diagonal())
+    if not 2 < len(counts) <= _MOST_TO_PERMUTE:
+        return ""
+    worst = set(final) or set(np.flatnonzero(changes.sum(axis=1) == 0)) or range(len(counts))
+    improved = min(
+        np.tril(changes[np.ix_(order, order)])[:-1].sum()
+        for order in permutations(range(len(counts)))
+        if order[-1] in worst
+    )
+    if improved <= _FEW * changes.sum():
+        return ""
+    return (
+        f"If these states are ratings, they improve in at least {improved:,.0f} of the "
+        f"{changes.sum():,.0f} changes. So a mean life from this chain counts on repairs. For the "
+        "life without them, list the ratings best first in states=, and pass repairs=False. To "
+        "keep them, pass repairs=True."
+    )
+
+
 def are_in_order(states: object, dtype: object, names: States) -> bool:
     """Tell whether the ratings have an order of their own, and not just that of the alphabet."""
     are_numbers = all(isinstance(name, Real) for name in names)
@@ -49,9 +74,9 @@ def are_in_order(states: object, dtype: object, names: States) -> bool:
 
 
 def wanted(repairs: bool | None, is_in_order: bool) -> bool | None:
-    """Return the checked option. Ratings with no order cannot be said to improve."""
+    """Return the checked option. Repairs can be left out only of ratings in order."""
     if repairs is None:
-        return None if is_in_order else True
+        return None
     if not (_checks.flag("repairs", repairs) or is_in_order):
         raise ValueError("repairs=False needs the ratings in order, best first, as states=[...].")
     return bool(repairs)

@@ -71,12 +71,13 @@ def as_record(
         )
     counts = np.zeros((len(names),) * 2)
     np.add.at(counts, (found[first], found[second]), 1)
-    repairs = _repairs.wanted(repairs, _repairs.are_in_order(states, order, names))
+    is_in_order = _repairs.are_in_order(states, order, names)
+    repairs = _repairs.wanted(repairs, is_in_order)
     if repairs is False:
         kept = ~_repairs.improvements(counts, final_states)[found[first], found[second]]
         table.notes["repairs"] = f"{np.sum(~kept):,} pair(s) left out, as the rating improves"
         pairs, first, second = pairs[kept], first[kept], second[kept]
-    elif not repairs and (doubt := _repairs.doubt(counts, names, final_states)):
+    elif not repairs and (doubt := _repairs.doubt(counts, names, final_states, is_in_order)):
         table.warn("repairs", doubt)
     waits, which = np.unique(pairs["steps"].to_numpy(np.int64), return_inverse=True)
     if len(names) > _MAX_STATES:

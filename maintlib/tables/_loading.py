@@ -61,8 +61,7 @@ class Loading:
             message += f" There are {len(rows):,} such rows: {_checks.some(rows, 5)}."
         if not (skip and self.may_skip and len(rows) < len(self.grid.cells)):
             raise ValueError(message)
-        them = "them" if len(rows) > 1 else "it"
-        error = BadRowsError(f"{message} To leave {them} out, load with skip_bad_rows=True.")
+        error = BadRowsError(message)
         error.rows, error.reason = rows, reason.partition(". ")[0]
         raise error
 

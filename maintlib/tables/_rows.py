@@ -27,8 +27,7 @@ def select(table: Loading, where: Mapping[str, Any], all_named: bool, bad: Skipp
     in_all = len(grid.cells)
     if bad.rows:
         grid.cells = grid.cells.drop(index=bad.rows)
-        causes = "; ".join(f"{len(each.rows):,} like {each.reason}" for each in bad.refusals)
-        note = f"{len(bad.rows):,} of the {in_all:,} rows are left out: {causes}."
+        note = f"{len(bad.rows):,} of the {in_all:,} rows are left out: {bad.causes()}."
         table.warn("bad rows", note, gravity=len(bad.rows) / in_all)
     grid.unfiltered = grid.cells
     if where:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from maintlib._checks import Flags
 from maintlib.tables import _calendar, _dates, _numbers
 from maintlib.tables._cells import FLAGS, as_seconds, as_word, tidy, written
 from maintlib.tables._columns import DATES, NUMBERS
@@ -37,13 +38,18 @@ def fill(table: Loading, decimal: str | None, settings: _calendar.Settings) -> N
         if kinds[name] == "time" and len(raws[name]) == 1:
             _require_days(table, name, raws[name][0])
 
+    def reject(name: str, where: int | Flags, why: str) -> None:
+        if columns[name].blanks and isinstance(where, np.ndarray):  # its row may well be sound
+            why += ". If it stands for no value, empty the cell and keep its row"
+        table.reject(name, where, why)
+
     # One column may settle the decimal mark or the order of day and month for all the others.
     numeric = {name: (raws[name][0], kinds[name]) for name in names if kinds[name] in NUMBERS}
-    values = _numbers.read(numeric, decimal, table.grid.delimiter, table.reject)
+    values = _numbers.read(numeric, decimal, table.grid.delimiter, reject)
     for name in numeric:
         table.require(name, ~(values[name] < 0) | (kinds[name] == "signed"), "is negative")
     if dated := {name: (raws[name], kinds[name]) for name in names if kinds[name] in DATES}:
-        times, table.notes["dates"] = _calendar.read(dated, settings, table.reject)
+        times, table.notes["dates"] = _calendar.read(dated, settings, reject)
         values |= times
 
     for name in names:

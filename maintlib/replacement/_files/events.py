@@ -59,6 +59,14 @@ def lives_from_events(
             "a replacement the meaning 'fitted' in words=, or leave out removals with where=.",
             gravity=0.5,
         )
+    if (now["replaced"] & (days.round() == 1)).mean() > 0.5:
+        table.warn(
+            "daily rows",
+            "Most rows are read as the renewal of a part that was one day old. If they only say "
+            "that it still ran, this is no log of events. Keep each unit's last row, and give its "
+            "age as time=.",
+            gravity=1,
+        )
     is_untimed = now["date"] == now["date"].dt.normalize()
     same_day = (days < 1) & (now["date"].dt.normalize() == now["date"].shift().dt.normalize())
     if (unordered := same_day & is_untimed.shift(fill_value=False)).any():

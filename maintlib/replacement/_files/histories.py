@@ -42,7 +42,10 @@ def warn_if_histories(table: Loading, has_failed: pd.Series) -> None:
         if _are_snapshots(time, has_failed, codes):
             advice = how_to_keep_last_rows(table.headers("time")[0], header)
         elif _are_renewals(time, has_failed, codes):
-            advice = how_to_get_lives(table.headers("time")[0], header)
+            # Snapshots may also repeat, in every row, how their unit's life ended.
+            repeats = has_failed.groupby(codes).nunique().max() == 1 and not has_failed.all()
+            how_to = how_to_keep_last_rows if repeats else how_to_get_lives
+            advice = how_to(table.headers("time")[0], header)
         else:
             continue
         table.warn(

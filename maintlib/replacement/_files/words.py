@@ -109,9 +109,12 @@ def _refuse_dates(table: Loading, column: str, cells: pd.Series, unknown: list[s
     dates = [word for word in unknown if re.match(r"\d{1,4}\W\w{1,9}\W\d{2,4}|\d{8}$", word)]
     if len(dates) > len(unknown) / 3:
         header = table.header(column)
-        code, arguments = f"log['yes or no'] = log[{header}].notna()", f"{column}='yes or no'"
+        # A cell with no date may hold a dash or a word, so it is not enough that it is filled.
+        code = f"log['yes or no'] = log[{header}].map(str).str.contains('[1-9]')"
+        arguments = f"{column}='yes or no'"
         if column == "failed" and "removed" in table.values:  # the life ends on that day
-            code += f"; log['ended'] = log[{header}].fillna(log[{table.header('removed')}])"
+            removed = table.header("removed")
+            code += f"; log['ended'] = log[{header}].where(log['yes or no'], log[{removed}])"
             arguments += ", removed='ended'"
         why = (
             "is a date, but this column should say yes or no. Read the file into a DataFrame "

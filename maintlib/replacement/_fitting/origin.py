@@ -47,15 +47,18 @@ def doubt(gains: Gains, later: Estimate, start: float, threshold: float) -> str:
     if exponents[0] < 1 < exponents[-1]:  # if the wear may be steady, that gives a sharper start
         middle = np.average(_offsets(gains, later, 1)[0], weights=weights)
     seen = start + np.sign(threshold - start) * middle
-    give_it = f"Pass a new part's reading, as in start={seen:.4g}."
     if is_scattered:
+        and_start = f", together with their usual start={seen:.4g}" if is_shifted else ""
         return (
             f"The units do not all start at {start:g}. Followed back to age 0, they differ by "
-            f"about {offsets.std():.2g}. Pass from_new=False, so that only the gains between "
-            f"readings count. {give_it * bool(is_shifted)}"
-        ).strip()
+            f"about {offsets.std():.2g}. Pass from_new=False{and_start}. Then only the gains "
+            "between readings are fitted."
+        )
     if is_shifted:
-        return f"The wear does not start at {start:g}, but at about {seen:.4g}. {give_it}"
+        return (
+            f"The wear does not start at {start:g}, but at about {seen:.4g}. Pass a new part's "
+            f"reading, as in start={seen:.4g}."
+        )
     return ""
 
 

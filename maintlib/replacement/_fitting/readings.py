@@ -22,7 +22,10 @@ class Gains(NamedTuple):
 
 def refuse_negative(data: pd.DataFrame) -> None:
     """Refuse a reading below zero, for wear that should stay above it."""
-    advice = "Remove it if it means no reading. If it is the gauge's error, pass gauge_error='fit'."
+    advice = (
+        "If a new part reads below 0, pass that as start=. If it means no reading, remove it. If "
+        "it is the gauge's error, pass gauge_error='fit'."
+    )
     _refuse(data[data["wear"] < 0].sort_values("wear"), "is negative: it reads", advice)
 
 
@@ -42,10 +45,11 @@ def starting_level(data: pd.DataFrame, threshold: float, start: float | None) ->
             f"The readings {'fall' if trend < 0 else 'rise'} from {level:g}, so they never reach "
             f"the threshold of {threshold:g}. Give the reading at which a part fails."
         )
-    if start is None and when_new.std() > 0.2 * abs(threshold - level):
+    if start is None and when_new.std() > 0.1 * abs(threshold - level):
         _checks.warn(
             f"The readings at age 0 run from {when_new.min():g} to {when_new.max():g}. The "
-            f"lifetime is for a part that starts at their mean, {level:g}, unless you pass start=."
+            f"lifetime is for a part that starts at their mean, {level:g}, unless you pass start=. "
+            "Parts that start nearer to the threshold will fail sooner than it says."
         )
     return level
 
@@ -105,7 +109,15 @@ def _never_falling(data: pd.DataFrame, worn: pd.Series, resolution: float, verb:
     highest = worn.groupby(data["unit"]).cummax()
     noise = "If it is the gauge's error, or a brief recovery, pass gauge_error='fit'."
     renewal = f"Wear cannot go back. If the part was renewed, give it a new name. {noise}"
-    _refuse(data[highest - worn > resolution * (1 + 1e-9)], verb, renewal)
+    goes_back = highest - worn > resolution * (1 + 1e-9)
+    assumed_start = worn.where(data["origin"]).groupby(data["unit"]).transform("max")
+    if (highest == assumed_start)[goes_back].all():  # no reading goes back from a real one
+        renewal = (
+            "That is less wear than a new part is taken to have. Correct start=, or pass "
+            "from_new=False if each part has its own. If it is the gauge's error, pass "
+            "gauge_error='fit'."
+        )
+    _refuse(data[goes_back], verb, renewal)
     if not resolution:
         advice = "Gamma wear always grows a little. Pass the gauge's smallest step as resolution=."
         _refuse(data[highest.groupby(data["unit"]).diff() == 0], "stays at", advice)
