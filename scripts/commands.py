@@ -212,6 +212,7 @@ def main() -> None:
             parser.error("--library goes with the command test, and not with --all")
         extra += ["--override-ini=testpaths=tests maintlib"]
         extra += [f"--ignore={TOOL_TESTS}", "--ignore-glob=tests/test_notebooks*.py"]
+        extra += ["--ignore=tests/in_a_kernel.py"]  # their helper, which needs the book's tools
     python = Path(sys.executable) if options.variant == "no-venv" else prepare_venv(options.variant)
     commands[options.command](python, extra)
 
