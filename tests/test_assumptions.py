@@ -175,7 +175,7 @@ def test_a_column_of_failure_dates(no_date):
     days = {"removed": ["2020-01-31"] * 3, "broke": ["2020-01-11", no_date, "2020-01-31"]}
     log = pd.DataFrame({"installed": "2020-01-01"} | days)
     message = said(fit_lifetime, log, failed="broke")
-    assert len(message) < 400
+    assert len(message) < 350
     exec(re.search(r"run (.*), and pass", message)[1])
     options = advice(message, "failed") | advice(message, "removed")
     data = fit_lifetime(log, shape=1, ignore=True, **options).data

@@ -17,7 +17,6 @@ from maintlib.replacement._first_failure import FirstFailure
 from maintlib.replacement._fitting import observed
 from maintlib.replacement._fitting.lifetime_likelihood import NoMaximumError
 from maintlib.replacement._remaining import remaining_life
-from maintlib.tables._bad_rows import may_skip_rows
 from maintlib.tables._reader import ReadOptions, Source
 
 if TYPE_CHECKING:
@@ -27,7 +26,6 @@ Shape = float | Mapping[str, float] | None
 _FAR_BEYOND = 1.5  # times the oldest part
 
 
-@may_skip_rows
 def fit_lifetime(
     source: Source,
     distribution: str = "weibull",
@@ -96,7 +94,7 @@ def fit_lifetime(
             f"distribution must be one of {list(FAMILIES)}, not {distribution!r}. For any other, "
             "fit it in SurPyval and pass that model to AgeReplacement."
         )
-    lives, table = read_records(source, headers, since, as_of, words, options)
+    lives, table = read_records(source, headers, since, as_of, words, **options)
     try:
         life = FittedLifetime(lives, name, shape)
     except ValueError as error:  # how the file was read may well be the cause

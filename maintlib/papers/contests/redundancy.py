@@ -9,13 +9,12 @@ from typing import Any
 import pandas as pd
 
 from maintlib import _checks, experiments, redundancy
-from maintlib.core.redundancy import fits
+from maintlib.core.redundancy import MOST_COPIES, fits
 from maintlib.papers.contests import _entries
 from maintlib.redundancy._options import Budget, checked_limits
 
 Searches = Mapping[str, Callable[..., redundancy.Design]]
 _SECONDS_FOR_AN_OPTIMUM = 5
-_COPIES_IN_A_GENE = 5
 
 
 def searches(starts: int = 5, patience: int = 200, ga_starts: int = 2) -> Searches:
@@ -152,12 +151,12 @@ def _optimum(system: redundancy.System, budget: Budget) -> redundancy.Design | N
 def _warn_if_out_of_reach(optima: Mapping[Any, redundancy.Design | None]) -> None:
     """Name the problems whose best design no row of genes can express."""
     most = {key: max(best.copies.values()) for key, best in optima.items() if best}
-    if beyond := [key for key in most if most[key] > _COPIES_IN_A_GENE]:
+    if beyond := [key for key in most if most[key] > MOST_COPIES]:
         _checks.warn(
             f"The best design for {_checks.some(beyond, 3)} has up to "
             f"{max(most.values())} copies of a unit, but a row of numbers allows only "
-            f"{_COPIES_IN_A_GENE}. That is unfair to the simple GA, and to an entrant "
-            f"that uses rows. Give the System max_copies={_COPIES_IN_A_GENE}."
+            f"{MOST_COPIES}. That is unfair to the simple GA, and to an entrant "
+            f"that uses rows. Give the System max_copies={MOST_COPIES}."
         )
 
 

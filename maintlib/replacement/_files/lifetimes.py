@@ -111,13 +111,15 @@ def read_lifetimes(
     return table.finish(data, ["count"])
 
 
+@may_skip_rows
 def read_records(
     source: Source,
     headers: dict[str, Any],
     since: object,
     as_of: object,
     words: Words,
-    options: ReadOptions,
+    /,
+    **options: Unpack[ReadOptions],
 ) -> tuple[pd.DataFrame, Loading]:
     """Return the lives, in the columns that `FittedLifetime.data` describes, and their table."""
     all_failed = headers["failed"] is True

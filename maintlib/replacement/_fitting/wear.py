@@ -43,18 +43,15 @@ def estimate_wear(
 
     # A wrong start would pass for wear that slows down, or for units that differ. So we test it
     # first, and if it is wrong, the other tests leave out the first gains.
-    trusted, their_fit = gains, found
-    if _has_another_start(gains, level, threshold, resolution, exponent, error):
-        trusted = origin.after_first_readings(gains)
-        their_fit = wear_likelihood.estimate(trusted, resolution, power, error)
+    without_start = _refit_if_start_is_wrong(gains, level, threshold, resolution, exponent, error)
+    trusted, their_fit = without_start or (gains, found)
     if exponent is None and not on_a_calendar:
         _warn_if_not_steady(trusted, their_fit, resolution, error)
     is_steady = abs(np.log(found.values[2])) <= 3 * np.sqrt(found.log_covariance[2, 2])
     if start is None or not is_steady:
         readings.warn_if_first_read_when_worn(data, threshold, start or 0)
-    remedy = alike.remedy(
-        threshold, level, float(their_fit.values[2]), from_new and trusted is gains
-    )
+    start_holds = from_new and not without_start
+    remedy = alike.remedy(threshold, level, float(their_fit.values[2]), start_holds)
     alike.warn_if_unlike(trusted, their_fit, resolution, remedy)
     if error != 0 and (spread := np.sqrt(found.log_covariance[1, 1])) > 0.7:
         _checks.warn(
@@ -72,28 +69,29 @@ def _given(name: str, value: float | str, positive: bool) -> float | None:
     return None if isinstance(value, str) else _checks.number(name, value, positive=positive)
 
 
-def _has_another_start(
+def _refit_if_start_is_wrong(
     gains: Gains,
     start: float,
     threshold: float,
     resolution: float,
     exponent: float | str | None,
     error: float | None,
-) -> bool:
-    """Warn if the first readings contradict the start that was assumed, and tell if they do."""
+) -> tuple[Gains, Estimate] | None:
+    """Warn if the first readings contradict the start, and then fit only the later gains."""
     later = origin.after_first_readings(gains)
     if len(later.gained) < 6 or not (gains.follows & np.roll(gains.from_origin, 1)).any():
-        return False
+        return None
     power = None if exponent is None or isinstance(exponent, str) else exponent
     try:
         fit = wear_likelihood.estimate(later, resolution, power, error)
-        if exponent is None:  # the other tests will need this fit
-            wear_likelihood.estimate(later, resolution, 1, error)
+        if not (doubt := origin.doubt(gains, fit, start, threshold)):
+            return None
+        if exponent is None:  # the start was tested for any exponent, but the user's wear is steady
+            fit = wear_likelihood.estimate(later, resolution, 1, error)
     except ValueError:  # too few readings to tell
-        return False
-    if doubt := origin.doubt(gains, fit, start, threshold):
-        _checks.warn(doubt)
-    return bool(doubt)
+        return None
+    _checks.warn(doubt)
+    return later, fit
 
 
 def _warn_if_not_steady(
